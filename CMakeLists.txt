@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.25)
+project(bierd VERSION 0.1.0 LANGUAGES CXX)
+
+option(BIERD_UNITY "Compile each library as one source, which halves a clean build" ON)
+option(BIERD_WERROR "Treat compiler warnings as errors" OFF)
+option(BIERD_TESTS "Build the tests and bierbench" ON)
+option(BIERD_SANITIZE "Build with ASan and UBSan, and with clang also the libFuzzer targets" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+bierd_subdirectories(agent tools)
+if(BIERD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
+include(cmake/Install.cmake OPTIONAL)

@@ -1,0 +1,65 @@
+// The machine's interfaces and routes, as engines see them.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/address.h"
+#include "base/id.h"
+
+namespace bierd {
+
+using IfIndex = Id<struct IfIndexTag, uint32_t>;
+
+struct LinkAddress {
+    IpPrefix prefix;                ///< Our own address, with the length of its subnet.
+    std::optional<IpAddress> peer;  ///< From `ip address add A peer B`.
+
+    auto operator<=>(const LinkAddress&) const = default;
+};
+
+struct Link {
+    IfIndex index;
+    std::string name;
+    bool up = false;  ///< Enabled, and with carrier.
+    bool loopback = false;
+    uint32_t mtu = 1500;
+    MacAddress mac;
+    /// Primary addresses first. An IPv6 address is listed once duplicate address detection has passed.
+    std::vector<LinkAddress> addresses;
+
+    bool operator==(const Link&) const = default;
+};
+
+using Links = std::map<IfIndex, Link>;
+
+inline const Link* find_link(const Links& links, std::string_view name) {
+    for (const auto& [index, link] : links) {
+        if (link.name == name) return &link;
+    }
+    return nullptr;
+}
+
+/// A first hop. Its address is unspecified when the destination is on the link itself.
+struct Gateway {
+    IfIndex interface;
+    IpAddress address;
+
+    bool on_link() const { return address.is_unspecified(); }
+    auto operator<=>(const Gateway&) const = default;
+};
+
+/// The unicast routes of the machine: the kernel's, and those that our other protocols found.
+using RouteTable = std::map<IpPrefix, std::vector<Gateway>>;
+
+/// The longest match, or nullptr.
+inline const RouteTable::value_type* find_route(const RouteTable& routes, const IpAddress& address) {
+    for (int length = address.bits(); length >= 0; --length) {
+        const auto found = routes.find(IpPrefix{address, static_cast<uint8_t>(length)}.network());
+        if (found != routes.end()) return &*found;
+    }
+    return nullptr;
+}
+
+}  // namespace bierd

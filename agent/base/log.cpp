@@ -1,0 +1,75 @@
+#include "base/log.h"
+
+#include <spdlog/logger.h>
+#include <spdlog/sinks/stdout_sinks.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdlib>
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "base/text.h"
+#include "base/time.h"
+
+namespace bierd::log {
+namespace {
+
+/// Lets a burst through, then one line a second.
+struct Allowance {
+    static constexpr int burst = 20;
+    Time spent_until;
+    uint64_t suppressed = 0;
+
+    bool take(Time now) {
+        spent_until = std::max(spent_until, now - (burst - 1) * 1s);
+        if (spent_until > now) return false;
+        spent_until += 1s;
+        return true;
+    }
+};
+
+std::atomic<Level> threshold = Level::info;
+
+spdlog::logger make_logger() {
+    spdlog::logger logger("bierd", std::make_shared<spdlog::sinks::stderr_sink_st>());
+    logger.set_level(spdlog::level::debug);
+    // The journal adds its own time stamps.
+    logger.set_pattern(std::getenv("JOURNAL_STREAM") != nullptr ? "%l: %v" : "%Y-%m-%d %T.%e %l: %v");
+    return logger;
+}
+
+}  // namespace
+
+bool set_level(std::string_view name) {
+    static const std::map<std::string, Level> levels = {
+        {"trace", Level::debug},     {"debug", Level::debug}, {"info", Level::info}, {"warn", Level::warning},
+        {"warning", Level::warning}, {"error", Level::error}, {"off", Level::off}};
+    const auto found = levels.find(lower_case(name));
+    if (found != levels.end()) threshold = found->second;
+    return found != levels.end();
+}
+
+void write(Level level, fmt::string_view text, fmt::format_args args) {
+    if (level < threshold) return;
+    static std::mutex mutex;
+    static spdlog::logger logger = make_logger();
+    static std::map<const char*, Allowance> call_sites;
+    const std::scoped_lock lock(mutex);
+
+    Allowance& allowance = call_sites[text.data()];
+    if (threshold != Level::debug && !allowance.take(std::chrono::steady_clock::now())) {
+        ++allowance.suppressed;
+        return;
+    }
+    std::string line = printable(fmt::vformat(text, args));
+    if (const uint64_t count = std::exchange(allowance.suppressed, 0)) {
+        line += fmt::format(" ({} like it were not logged)", count);
+    }
+    constexpr spdlog::level::level_enum levels[] = {spdlog::level::debug, spdlog::level::info,
+                                                    spdlog::level::warn, spdlog::level::err};
+    logger.log(levels[std::to_underlying(level)], spdlog::string_view_t(line));
+}
+
+}  // namespace bierd::log

@@ -1,0 +1,1 @@
+bierd_library(bier bierd_base)

@@ -1,0 +1,1 @@
+bierd_library(io bierd_base Threads::Threads)

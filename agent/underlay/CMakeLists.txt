@@ -1,0 +1,1 @@
+bierd_library(underlay bierd_bier)

@@ -1,0 +1,13 @@
+# tools/setup installs all of these.
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+pkg_check_modules(bpf REQUIRED IMPORTED_TARGET libbpf>=1.1)
+pkg_check_modules(nl REQUIRED IMPORTED_TARGET libnl-route-3.0 libnl-genl-3.0)
+pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
+pkg_check_modules(yamlcpp REQUIRED IMPORTED_TARGET yaml-cpp)

@@ -1,0 +1,1 @@
+bierd_test(base bierd_base)

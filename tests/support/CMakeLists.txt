@@ -1,0 +1,6 @@
+add_library(test_support STATIC main.cpp hex.cpp)
+set_target_properties(test_support PROPERTIES UNITY_BUILD OFF)
+target_compile_options(test_support PRIVATE -O0)
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(test_support PUBLIC BIERD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC bierd_base Catch2::Catch2)
