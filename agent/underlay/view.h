@@ -25,6 +25,7 @@ struct Place {
 
 /// A BFR-NBR that a protocol without a graph names outright.
 struct NamedNeighbor {
+    bier::SubDomainId sub_domain;
     IpAddress bfr_nbr;
     /// The neighbour's own ranges, through which the prefix is reached. The compiler takes them as valid.
     std::vector<bier::Encapsulation> encapsulations;
