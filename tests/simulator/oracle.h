@@ -1,0 +1,48 @@
+// What the routers of a single area should have found, worked out from the wires alone. It shares no code
+// with the agent's SPF: distances come from Bellman-Ford, and first hops from the neighbours' distances.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "simulator/network.h"
+
+namespace bierd::sim {
+
+/// A snapshot: make a new one after the network has changed. Its checks return the first fault, or "".
+class Oracle {
+public:
+    /// `loopback_cost` is what the protocol adds for the last step, from a router to its own address.
+    Oracle(const Network& network, Family family, underlay::Cost loopback_cost = 0);
+
+    underlay::Cost distance(size_t from, size_t to) const;
+    std::set<Gateway> gateways(size_t from, size_t to) const;
+
+    /// The routes to the loopbacks of all other routers, and that there is none to an unreachable one.
+    std::string check_routes(size_t router) const;
+    /// The same for every router that runs.
+    std::string check_routes() const;
+
+private:
+    struct Step {
+        size_t to;
+        uint32_t cost;
+        Gateway gateway;
+    };
+
+    std::vector<Step> first_steps(size_t from, size_t to) const;
+
+    const Network& network_;
+    Family family_;
+    underlay::Cost loopback_cost_;
+    std::vector<std::vector<Step>> steps_;
+    mutable std::map<size_t, std::vector<underlay::Cost>> distances_;
+};
+
+/// Runs until every router's routes are right. Returns the fault that remains after `limit`, or "".
+std::string converge(Network& network, Family family, underlay::Cost loopback_cost = 0,
+                     Duration limit = 120s);
+
+}  // namespace bierd::sim
