@@ -54,6 +54,7 @@ struct Bifts {
     BfrId own_id;  ///< no_bfr_id on a transit router, or while the id is withheld.
     std::vector<Encapsulation> encapsulations;  ///< Our own for this BSL, the preferred one first.
     bool imposes = false;                       ///< This is the BSL that the sub-domain's ingress uses.
+    uint8_t ttl = 64;                           ///< Of the packets that it imposes.
     EcmpMode ecmp = EcmpMode::deterministic;
 
     std::vector<Entry> entries;  ///< By rising BFR-id. Our own has no paths, nor has one that is unreachable.

@@ -1,4 +1,4 @@
 bierd_library(services bierd_io bierd_underlay)
-foreach(engine ospf isis bgp bfd edge oam)
+foreach(engine static ospf isis bgp bfd edge oam)
     target_link_libraries(bierd_services PUBLIC $<TARGET_NAME_IF_EXISTS:bierd_${engine}>)
 endforeach()

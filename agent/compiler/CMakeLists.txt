@@ -1,0 +1,1 @@
+bierd_library(compiler bierd_underlay)

@@ -1,0 +1,25 @@
+// Routers do not change their tables at the same instant. These keep packets from looping in between.
+#pragma once
+
+#include <set>
+
+#include "bier/bift.h"
+#include "underlay/view.h"
+
+namespace bierd::compiler {
+
+/// `next`, but where `current` is repairing around a gateway in `down`, that repair stays: the path that
+/// `next` would take instead may lead to a router that still sends the packet back.
+bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
+                          const std::set<Gateway>& down);
+
+/// `next`, with the backups of `current` for the entries whose paths are the same, until new ones are
+/// computed.
+bier::Tables keep_backups(const bier::Tables& next, const bier::Tables& current);
+
+/// If `next` only shortens or adds paths to the BFRs of `current`, the number of routers between us and the
+/// nearest that gained; else 0. Every old path still works, and no packet loops if routers change over in the
+/// order of this rank.
+unsigned rank_of_good_news(const underlay::View& next, const underlay::View& current);
+
+}  // namespace bierd::compiler

@@ -1,0 +1,1 @@
+bierd_library(static bierd_underlay)
