@@ -1,0 +1,1 @@
+bierd_library(isis bierd_underlay)

@@ -1,0 +1,16 @@
+// The decision process: the best route to each prefix, the BFRs, and what to pass between the levels.
+#pragma once
+
+#include "isis/statements.h"
+#include "underlay/view.h"
+
+namespace bierd::isis {
+
+struct Decision {
+    underlay::View view;
+    Findings findings;
+};
+
+Decision decide(const Instance& instance, const Circuits& circuits, PerLevel<const Database*> databases);
+
+}  // namespace bierd::isis

@@ -1,0 +1,138 @@
+#include "isis/diagnosis.h"
+
+#include <algorithm>
+
+namespace bierd::isis {
+
+namespace {
+
+constexpr size_t max_refusals = 256;
+constexpr Duration refusal_memory = 45s;
+/// A handshake that takes longer than this is stuck.
+constexpr Duration handshake_time = 2s;
+
+std::optional<std::string_view> remedy_for(std::string_view reason, bool of_hello) {
+    if (reason.starts_with("authentication-")) {
+        return of_hello ? "Give both ends of the link the same key under 'authentication'."
+                        : "Give all routers of the level the same 'area-authentication' (level 1) or "
+                          "'domain-authentication' (level 2), for sequence numbers PDUs as well as LSPs.";
+    }
+    static const std::map<std::string_view, std::string_view> remedies{
+        {"duplicate-system-id", "Give each router its own system id in 'net'."},
+        {"network-type-mismatch", "Set the same 'network' at both ends of the link."},
+        {"level-mismatch", "Give both ends of the link a 'level' in common."},
+        {"area-mismatch", "Put both routers into one area in 'net', or run level 2 between them."},
+        {"address-mismatch", "Give both ends addresses in one IPv4 subnet, or IPv6 link-local addresses."},
+        {"topology-mismatch", "Give both ends of the link one of their 'topologies' in common."},
+        {"three-way-mismatch", "Check the cabling. A link with more than two routers must be 'broadcast'."},
+        {"max-areas-mismatch", "Set the neighbour's maximum number of area addresses to 3."},
+        {"too-many-neighbors", "Split the LAN."},
+        {"database-full", "Find the router that floods so many LSPs with 'bierctl show database'."},
+    };
+    const auto found = remedies.find(reason);
+    return found == remedies.end() ? std::nullopt : std::optional(found->second);
+}
+
+Problem why_stuck(const Circuit& circuit, const Adjacency& adjacency) {
+    const Hello& hello = adjacency.hello;
+    const std::string stuck =
+        fmt::format("IS-IS neighbour {} on {} does not accept our Hellos", hello.source, circuit.link().name);
+    // Padding may fall one byte short.
+    if (circuit.settings().hello_padding && hello.padded_size != 0 &&
+        hello.padded_size + 1 < circuit.pdu_size()) {
+        return {"mtu-mismatch",
+                fmt::format("{}: its MTU is {}, and ours is {}", stuck, hello.padded_size + llc_header.size(),
+                            circuit.link().mtu),
+                "Set the same MTU at both ends of the link."};
+    }
+    if (hello.is_signed && circuit.settings().keys.empty()) {
+        return {"authentication-missing", stuck + ": it authenticates its own, and we have no key",
+                std::string(*remedy_for("authentication-missing", true))};
+    }
+    return {"one-way-adjacency", stuck,
+            "Look for a filter on the link, and in the neighbour's log for why it refuses them."};
+}
+
+bool has_foreign_subnet(const Circuit& circuit, const Hello& hello) {
+    return hello.traits.families.ipv4 && std::ranges::any_of(hello.traits.addresses, &IpAddress::is_v4) &&
+           !circuit.own_addresses(Family::ipv4).empty() && !circuit.next_hop(hello, Family::ipv4);
+}
+
+}  // namespace
+
+void Refusals::note(const Circuit& circuit, const MacAddress& source, const Pdu& pdu, const Error& error,
+                    Time now) {
+    const auto remedy = remedy_for(error.reason, pdu.is_hello());
+    if (!remedy) return;
+    const Sender sender{circuit.link().index, source, pdu.is_hello()};
+    if (entries_.size() >= max_refusals) {
+        std::erase_if(entries_, [&](const auto& entry) { return entry.second.until <= now; });
+        if (entries_.size() >= max_refusals && !entries_.contains(sender)) return;
+    }
+    const char* what = pdu.is_hello() ? "Hello" : pdu.kind == PduKind::lsp ? "LSP" : "sequence numbers PDU";
+    entries_[sender] = {{std::string(error.reason),
+                         fmt::format("An IS-IS {} from {} on {} was refused: {}", what, source,
+                                     circuit.link().name, error.message),
+                         std::string(*remedy)},
+                        now + refusal_memory};
+}
+
+void Refusals::note_accepted_hello(IfIndex interface, const MacAddress& source) {
+    entries_.erase({interface, source, true});
+}
+
+bool Refusals::any_on(IfIndex interface, Time now) const {
+    return std::ranges::any_of(entries_, [&](const auto& entry) {
+        return entry.first.interface == interface && entry.second.until > now;
+    });
+}
+
+void Refusals::report(std::vector<Problem>& problems, Time now) const {
+    for (const auto& [sender, entry] : entries_) {
+        if (entry.until > now) problems.push_back(entry.problem);
+    }
+}
+
+std::optional<Problem> obstacle(const std::string& name, const Link* link, const Settings& settings) {
+    if (link == nullptr) {
+        return Problem{"interface-missing", fmt::format("IS-IS interface {} does not exist", name),
+                       "Create it, or take it out of the file."};
+    }
+    if (!link->up) {
+        return Problem{"interface-down", fmt::format("IS-IS interface {} is down", name),
+                       "Bring it up, and check its cable."};
+    }
+    // RFC 3719 §5 (2)
+    if (link->mtu < settings.lsp_mtu + llc_header.size()) {
+        return Problem{"mtu-too-small",
+                       fmt::format("The MTU of {}, {}, is too small for IS-IS LSPs of {} bytes", name,
+                                   link->mtu, settings.lsp_mtu),
+                       "Raise the MTU, or on every router lower 'lsp-mtu' to the smallest MTU less 3."};
+    }
+    return std::nullopt;
+}
+
+void diagnose(const Circuit& circuit, const Refusals& refusals, std::vector<Problem>& problems, Time now) {
+    const Link& link = circuit.link();
+    const bool unanswered = circuit.adjacencies().empty() && !refusals.any_on(link.index, now);
+    if (!circuit.is_lan() && unanswered && now > circuit.opened() + circuit.settings().holding_time()) {
+        problems.push_back(
+            {"no-neighbor", fmt::format("No IS-IS Hello arrives on {}", link.name),
+             fmt::format("Check that the other end runs IS-IS, with an MTU of {}.", link.mtu)});
+    }
+    for (const Adjacency& adjacency : circuit.adjacencies()) {
+        std::optional<Problem> problem;
+        if (!adjacency.is_up() && now > adjacency.since + handshake_time)
+            problem = why_stuck(circuit, adjacency);
+        if (adjacency.is_up() && has_foreign_subnet(circuit, adjacency.hello)) {
+            problem = {"subnet-mismatch",
+                       fmt::format("IS-IS neighbour {} on {} is in none of our IPv4 subnets",
+                                   adjacency.system(), link.name),
+                       "Give all routers on the LAN addresses in one subnet."};
+        }
+        // A neighbour on a LAN may be there at both levels.
+        if (problem && std::ranges::count(problems, *problem) == 0) problems.push_back(std::move(*problem));
+    }
+}
+
+}  // namespace bierd::isis
