@@ -1,0 +1,1 @@
+bierd_library(bfd bierd_underlay)
