@@ -1,0 +1,1 @@
+bierd_library(ospf bierd_underlay)

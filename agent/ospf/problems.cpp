@@ -1,0 +1,114 @@
+#include "ospf/status.h"
+
+namespace bierd::ospf {
+namespace {
+
+/// Four of the usual Hello intervals, which the refused router may have in place of ours.
+constexpr Duration complaint_lifetime = 40s;
+/// An overflow recurs each time a neighbour retransmits or refreshes the LSA.
+constexpr Duration overflow_lifetime = ls_refresh_time;
+
+std::string remedy_for(std::string_view reason) {
+    static const std::map<std::string_view, std::string_view> remedies{
+        {"timer-mismatch", "Set the same hello-interval and dead-interval at both ends."},
+        {"area-mismatch", "Put both ends in the same area."},
+        {"area-type-mismatch", "Make the area a stub area on all of its routers, or a normal one on all."},
+        {"authentication-mismatch", "Give both ends the same key id, algorithm and secret."},
+        {"replayed-packet", "Check that router's clock, and that nothing repeats packets on the link."},
+        {"subnet-mismatch", "Give both ends the same subnet, or set 'network: point-to-point' at both."},
+        {"instance-mismatch", "Set the same instance-id and address-family at both ends."},
+        {"duplicate-router-id", "Give each router its own router-id."},
+    };
+    const auto found = remedies.find(reason);
+    return std::string(found != remedies.end() ? found->second : "Check that router's OSPF settings.");
+}
+
+std::optional<Problem> neighbor_problem(const Instance& instance, const Interface& interface,
+                                        const Neighbor& neighbor, Time now) {
+    const std::string who =
+        fmt::format("{} neighbour {} on {}", instance.protocol(), neighbor.id, interface.name());
+    if (neighbor.state == NeighborState::full) {
+        if (instance.version->floods_bier(neighbor.options)) return std::nullopt;
+        return Problem{"no-opaque-capability",
+                       who + " lacks the opaque capability, so it blocks BIER advertisements",
+                       "Turn on opaque LSAs there ('capability opaque' in FRR)."};
+    }
+    if (neighbor.state == NeighborState::two_way) return std::nullopt;
+    if (neighbor.state >= NeighborState::ex_start && neighbor.mtu != 0 && neighbor.mtu != interface.mtu() &&
+        !interface.settings.mtu_ignore) {
+        return Problem{"mtu-mismatch",
+                       fmt::format("{} is stuck in {}: its MTU is {}, and ours {}", who, neighbor.state,
+                                   neighbor.mtu, interface.mtu()),
+                       "Set the same MTU at both ends."};
+    }
+    if (neighbor.is_helped() || now < neighbor.unsettled_since + interface.settings.dead_interval)
+        return std::nullopt;
+    if (neighbor.state == NeighborState::init) {
+        return Problem{"stuck-adjacency", who + " is stuck in Init: it does not hear or accept our Hellos",
+                       "Look in its log for why, and check filters on the link."};
+    }
+    return Problem{
+        "stuck-adjacency", fmt::format("{} is stuck in {}", who, neighbor.state),
+        "Check that both ends have the same network type, and that unicast and full-size packets pass."};
+}
+
+/// Both ends are Full, yet SPF cannot use the link.
+bool has_other_network_type(const Instance& instance, const Interface& interface, const Neighbor& neighbor,
+                            Time now) {
+    return neighbor.state == NeighborState::full &&
+           now >= neighbor.unsettled_since + interface.settings.dead_interval && !instance.is_restarting() &&
+           interface.is_lan() != (neighbor.dr != 0) && !neighbor.is_helped();
+}
+
+void add_interface_problems(std::vector<Problem>& problems, const Instance& instance,
+                            const Interface& interface, Time now) {
+    for (const auto& [source, complaint] : interface.complaints) {
+        if (complaint.at + std::max<Duration>(complaint_lifetime, interface.settings.dead_interval) < now)
+            continue;
+        problems.push_back({std::string(complaint.error.reason),
+                            fmt::format("{} refuses the Hellos of {} on {}: {}", instance.protocol(), source,
+                                        interface.name(), complaint.error.message),
+                            remedy_for(complaint.error.reason)});
+    }
+    for (const auto& [id, neighbor] : interface.neighbors) {
+        if (auto problem = neighbor_problem(instance, interface, neighbor, now))
+            problems.push_back(std::move(*problem));
+        if (!has_other_network_type(instance, interface, neighbor, now)) continue;
+        problems.push_back(
+            {"network-type-mismatch",
+             fmt::format("{} neighbour {} takes {} for a {} link", instance.protocol(), id, interface.name(),
+                         interface.is_lan() ? "point-to-point" : "broadcast"),
+             "Set the same network type at both ends."});
+    }
+}
+
+}  // namespace
+
+std::vector<Problem> find_problems(const Instance& instance, const Calculation& calculation, Time now) {
+    std::vector<Problem> problems;
+    for (const auto& [name, why] : instance.dormant) {
+        if (why.reason != "no-address") continue;
+        problems.push_back({"no-address",
+                            fmt::format("{} cannot run on {}: {}", instance.protocol(), name, why.message),
+                            "Give the interface an address."});
+    }
+    for (const auto& [index, interface] : instance.interfaces)
+        add_interface_problems(problems, instance, interface, now);
+    for (const auto& [area, router] : calculation.silent_borders) {
+        if (instance.announcements.empty()) break;
+        problems.push_back(
+            {"border-router-without-bier",
+             fmt::format("{} border router {} passes no BIER advertisement into area {}, so any BFR "
+                         "behind it is unknown here",
+                         instance.protocol(), router, area),
+             "Use a border router that implements RFC 8444 §2.3, or keep the BFRs in one area."});
+    }
+    if (instance.overflowed_at + overflow_lifetime > now) {
+        problems.push_back({"database-full",
+                            fmt::format("{} has refused LSAs, so routes may be missing", instance.protocol()),
+                            "Raise max-lsas, or advertise fewer routes."});
+    }
+    return problems;
+}
+
+}  // namespace bierd::ospf

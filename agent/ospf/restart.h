@@ -1,0 +1,20 @@
+// This router's own graceful restart (RFC 3623 §2 and §5, RFC 5187), and its goodbye.
+#pragma once
+
+#include "ospf/instance.h"
+
+namespace bierd::ospf {
+
+/// Before the stop: floods grace-LSAs.
+void begin_planned_restart(Instance& instance);
+/// Before a stop for good: flushes every LSA of ours.
+void begin_withdrawal(Instance& instance);
+/// Ends either of them, once the neighbours have acknowledged or enough time has passed.
+void continue_goodbye(Instance& instance);
+
+/// After the start, ahead of an interface's first Hello.
+void ask_for_help(Instance& instance, Interface& interface);
+/// Returns whether the restart has ended just now.
+bool end_restart_if_over(Instance& instance);
+
+}  // namespace bierd::ospf
