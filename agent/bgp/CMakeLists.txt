@@ -1,0 +1,1 @@
+bierd_library(bgp bierd_underlay)

@@ -1,0 +1,88 @@
+// A BGP speaker (RFC 4271) for fabrics, with the BIER attribute of RFC 9793. TCP is events in and actions
+// out.
+//
+// Departures from the RFCs:
+// - Changes go out after milliseconds: there is no MinRouteAdvertisementInterval, and retries are quick.
+// - The interior cost of a next hop is not known, only whether it is on a link.
+// - Among equal paths, one with the BIER attribute wins before the identifiers are compared.
+#pragma once
+
+#include "bgp/peer.h"
+#include "underlay/engine.h"
+
+namespace bierd::bgp {
+
+class Engine final : public underlay::Engine {
+public:
+    /// With `restarting`, the kernel still forwards by the tables of an earlier process.
+    Engine(RouterId id, const Settings& settings, bool restarting, Time now);
+    Engine(const Engine&) = delete;
+
+    /// Resets only the sessions whose own terms have changed.
+    void configure(const Settings& settings, Time now);
+
+    struct Accepted {
+        ConnectionId connection;
+        uint8_t ttl = 0;
+    };
+
+    /// Nothing if the connection is to be closed at once.
+    std::optional<Accepted> accept(const IpAddress& remote, IfIndex scope, const IpAddress& local, Time now);
+    void connected(ConnectionId id, const IpAddress& local, Time now);
+    void received(ConnectionId id, ByteView bytes, Time now);
+    void closed(ConnectionId id, std::string why, Time now);
+    /// No routes are sent on a connection while it has a backlog.
+    void set_congested(ConnectionId id, bool congested, Time now);
+    /// Why neighbours cannot connect to us. Empty if they can.
+    void set_listen_error(std::string error) { listen_error_ = std::move(error); }
+    std::vector<Action> take_actions() { return speaker_.transport.take(); }
+
+    void advance(Time now) override;
+    Time next_deadline() const override;
+
+    void set_links(const Links& links, Time now) override;
+    void set_announcements(std::vector<bier::Announcement> own, Time now) override;
+    void set_routes(const std::shared_ptr<const RouteTable>& routes, Time now) override;
+    std::shared_ptr<const underlay::View> view() const override { return view_; }
+    bool is_synchronised() const override { return synchronised_; }
+
+    std::vector<underlay::BfdRequest> bfd_requests() const override;
+    void bfd_changed(const Gateway& gateway, bool up, Time now) override;
+
+    void withdraw(Time now) override;
+    void announce_restart(Time now) override;
+    bool has_said_goodbye() const override { return leaving_ && speaker_.transport.is_idle(); }
+
+    std::vector<underlay::NeighborStatus> neighbors() const override;
+    std::vector<underlay::InterfaceStatus> interfaces() const override;
+    std::vector<Row> database(Time now) const override;
+    std::vector<Problem> problems(Time now) const override;
+    const Tally& rejected() const override { return speaker_.rejected; }
+
+private:
+    Peer* owner_of(ConnectionId id);
+    void originate();
+    /// Schedules publish() if there is anything for it, at once or when updates pause.
+    void schedule(Time now, Duration pause = {});
+    /// Selects, tells the neighbours, and makes a new view.
+    void publish();
+    Time tables_complete_at(bool patient) const;
+
+    Speaker speaker_;
+    Rib rib_;
+    NextHops next_hops_;
+    std::map<std::string, Peer> peers_;
+
+    std::shared_ptr<const underlay::View> view_ = std::make_shared<underlay::View>();
+    bool view_is_old_ = false;
+    Time publish_at_ = never;
+    Time publish_by_ = never;
+
+    Time started_;
+    bool synchronised_ = false;
+    bool leaving_ = false;
+    std::set<IpAddress> unreachable_bfr_nbrs_;
+    std::string listen_error_;
+};
+
+}  // namespace bierd::bgp

@@ -1,0 +1,103 @@
+#include "bgp/export.h"
+
+#include "bgp/readvertise.h"
+
+namespace bierd::bgp {
+namespace {
+
+bool is_reflected(const Path& path, const Neighbor& to) {
+    return path.from != nullptr && path.from->internal && to.internal;
+}
+
+bool may_send(const Neighbor& to, const Nlri& nlri, const Path& path) {
+    if (path.from == &to || !to.families.contains(nlri.family())) return false;
+    if (to.settings.export_list && !to.settings.export_list->permits(nlri.prefix)) return false;
+    // Our own prefixes go out once: in the other families only to those who lack unicast.
+    if (path.from == nullptr) {
+        return nlri.safi == Safi::unicast || !to.families.contains({nlri.prefix.family(), Safi::unicast});
+    }
+    const Attributes& attributes = *path.attributes;
+    if (attributes.has(Community::no_advertise)) return false;
+    if (!to.internal) {
+        return !attributes.has(Community::no_export) && !attributes.has(Community::no_export_subconfed);
+    }
+    // RFC 4456 §6
+    return !path.from->internal || path.from->settings.route_reflector_client ||
+           to.settings.route_reflector_client;
+}
+
+std::optional<NextHop> next_hop_for(const Speaker& speaker, const Neighbor& to, const Nlri& nlri,
+                                    const Path& path) {
+    if (path.from == nullptr) return own_next_hop(speaker, to, nlri.prefix.family());
+    const IpAddress& received = path.via->next_hop.address;
+    const bool labeled = nlri.safi == Safi::labeled;
+    const bool self = !to.internal || received.is_unspecified() ||
+                      to.settings.next_hop_self.value_or(!labeled && !is_reflected(path, to));
+    // We do not switch unicast labels, so we cannot be the next hop of a labeled route (RFC 8277 §3.2.2).
+    if (self) return labeled ? std::nullopt : own_next_hop(speaker, to, nlri.prefix.family());
+    if (received == to.settings.address) return std::nullopt;  // RFC 4271 §5.1.3
+    return NextHop{received};
+}
+
+void update_bier(const Speaker& speaker, const Neighbor& to, const IpPrefix& prefix, const Path& path,
+                 Attributes& attributes) {
+    // RFC 9793 §7
+    if (path.bier() == nullptr || !to.allows_bier()) return attributes.bier.reset();
+    if (path.from == nullptr) return;
+    Readvertised passed{path.bier()->value, false};
+    if (to.settings.bier_nexthop_self) passed = readvertise(*path.bier(), prefix, path.offers, speaker.own);
+    // Outside our AS, only the Partial flag tells such a prefix from one of our own.
+    const bool looks_like_ours =
+        !passed.is_all_ours && !to.internal && path.attributes->as_path.length() == 0;
+    attributes.bier = {.value = std::move(passed.value), .partial = path.bier()->partial || looks_like_ours};
+}
+
+}  // namespace
+
+std::optional<UpdateTemplate> export_route(const Speaker& speaker, const Neighbor& to, const Nlri& nlri,
+                                           const Path& best) {
+    if (!may_send(to, nlri, best)) return std::nullopt;
+    const auto next_hop = next_hop_for(speaker, to, nlri, best);
+    if (!next_hop) return std::nullopt;
+
+    Attributes attributes = *best.attributes;
+    if (to.internal) {
+        attributes.local_pref = best.preference();
+    } else {
+        attributes.as_path.prepend(speaker.settings.as);
+        attributes.med = attributes.local_pref = std::nullopt;
+        attributes.originator.reset();
+        attributes.cluster_list.clear();
+    }
+    if (is_reflected(best, to)) {
+        // RFC 4456 §8
+        attributes.originator = attributes.originator.value_or(best.from->id);
+        attributes.cluster_list.insert(attributes.cluster_list.begin(), speaker.cluster_id());
+    }
+    update_bier(speaker, to, nlri.prefix, best, attributes);
+    return UpdateTemplate::of(nlri.family(), *next_hop, attributes, to.four_octet_as);
+}
+
+std::optional<NextHop> own_next_hop(const Speaker& speaker, const Neighbor& to, Family family) {
+    const auto is_scoped = [](const IpAddress& address) {
+        return !address.is_v4() && address.is_link_local();
+    };
+    std::optional<IpAddress> global;
+    std::optional<IpAddress> link_local;
+    const auto consider = [&](const IpAddress& address) {
+        auto& slot = is_scoped(address) ? link_local : global;
+        if (address.family() == family && !slot) slot = address;
+    };
+    consider(to.local_address);
+    if (to.gateway) {
+        for (const LinkAddress& ours : speaker.links.at(to.gateway->interface).addresses) {
+            consider(ours.prefix.address);
+        }
+    } else if (!global) {
+        global = speaker.loopback_address(family);
+    }
+    if (!global && !link_local) return std::nullopt;
+    return NextHop{global.value_or(IpAddress(family, {})), link_local};  // RFC 2545 §3
+}
+
+}  // namespace bierd::bgp

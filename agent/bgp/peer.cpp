@@ -1,0 +1,252 @@
+#include "bgp/peer.h"
+
+#include <algorithm>
+
+#include "base/log.h"
+
+namespace bierd::bgp {
+namespace {
+
+constexpr Duration pause_after_limit = 60s;
+/// A neighbour that has not promised End-of-RIB is taken to have finished after this much silence.
+constexpr Duration end_of_table_silence = 1s;
+
+bool is_routable(const IpPrefix& prefix) {
+    const IpAddress& address = prefix.address;
+    return !address.is_multicast() && !address.is_loopback() && (address.is_v4() || !address.is_link_local());
+}
+
+/// Moves a lone link-local address to its usual place. Nothing for an address that cannot be a next hop.
+std::optional<NextHop> usable_next_hop(NextHop next_hop, Family family) {
+    IpAddress& address = next_hop.address;
+    if (address.family() != family || address.is_multicast() || address.is_loopback()) return std::nullopt;
+    if (!address.is_v4() && address.is_link_local()) {
+        next_hop.link_local = std::exchange(address, IpAddress(family, {}));
+    }
+    if (address.is_unspecified() && !next_hop.link_local) return std::nullopt;
+    return next_hop;
+}
+
+}  // namespace
+
+Peer::Peer(Speaker& speaker, Rib& rib, NextHops& next_hops, const NeighborSettings& settings, Time now)
+    : speaker_(speaker),
+      rib_(rib),
+      next_hops_(next_hops),
+      neighbor_{settings, settings.as == speaker.settings.as} {
+    neighbor_.gateway = find_gateway();
+    session_.start(now);
+}
+
+void Peer::configure(const NeighborSettings& settings, Time now) {
+    if (settings == neighbor_.settings) return;
+    neighbor_.settings = settings;
+    if (std::exchange(over_limit_, false)) session_.start(now);
+    if (routes_received_ > settings.prefix_limit) {
+        const Notification notification = exceed_limit({}, now);
+        tear_down(notification.cause, notification.detail, now);
+    }
+}
+
+void Peer::links_changed(Time now) {
+    const auto old = std::exchange(neighbor_.gateway, find_gateway());
+    if (old == neighbor_.gateway) return;
+    if (old) tear_down(Cause::administrative_reset, "its link is down", now);
+    if (neighbor_.gateway && session_.state() != State::idle) session_.start(now);
+}
+
+void Peer::tear_down(Cause cause, std::string why, Time now) {
+    session_.drop(Notification{cause}, std::move(why), now);
+    drop_stale(supported_families());
+}
+
+void Peer::bfd_failed(Time now) {
+    // RFC 5882 §4.3.2.2: BFD may have gone with the restarting process, which says nothing about forwarding.
+    if (is_up() && !is_restarting()) tear_down(Cause::administrative_reset, "BFD has failed", now);
+}
+
+void Peer::advance(Time now) {
+    session_.advance(now);
+    if (now < stale_until_) return;
+    log::warning("bgp: {} has not finished its restart in time", name_of(neighbor_.settings));
+    drop_stale(supported_families());
+}
+
+void Peer::note(const Nlri& nlri, const Path* best) {
+    if (rib_out_) rib_out_->note(nlri, best);
+}
+
+void Peer::send_updates() {
+    if (has_updates()) session_.send(rib_out_->take_updates(speaker_, rib_));
+}
+
+Time Peer::table_complete_at(bool patient) const {
+    if (!was_up_) return never;
+    if (awaited_.empty()) return last_update_;
+    return restart_ && (patient || !restart_->restarting) ? never : last_update_ + end_of_table_silence;
+}
+
+Endpoints Peer::endpoints() const {
+    const NeighborSettings& settings = neighbor_.settings;
+    Endpoints endpoints{.remote = settings.address,
+                        .local = settings.local_address,
+                        .ttl = settings.multihop.value_or(neighbor_.internal ? 255 : 1),
+                        .secret = settings.secret};
+    if (const Link* link = find_link(speaker_.links, settings.interface)) endpoints.scope = link->index;
+    // A router that is not on a link knows us by our loopback.
+    if (!endpoints.local && !neighbor_.gateway && endpoints.ttl > 1) {
+        endpoints.local = speaker_.loopback_address(settings.address.family());
+    }
+    return endpoints;
+}
+
+Open Peer::make_open() const {
+    const NeighborSettings& settings = neighbor_.settings;
+    Open open{speaker_.settings.as, settings.hold_time, speaker_.id, settings.families};
+    // Without families, the capability only promises End-of-RIB (RFC 4724 §4).
+    open.restart = {speaker_.restarting, speaker_.settings.graceful_restart.restart_time};
+    if (speaker_.settings.graceful_restart.enabled) {
+        for (const AddressFamily family : settings.families) {
+            open.restart->forwarding[family] = speaker_.inherited_forwarding || was_up_;
+        }
+    }
+    return open;
+}
+
+void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) {
+    if (neighbor_.id != theirs.id && is_restarting()) rib_.reconsider_all();
+    neighbor_.id = theirs.id;
+    neighbor_.local_address = local;
+    neighbor_.four_octet_as = theirs.four_octet_as;
+    neighbor_.families = theirs.families;
+    std::erase_if(neighbor_.families,
+                  [&](auto family) { return !neighbor_.settings.families.contains(family); });
+    rib_out_.emplace(neighbor_);
+    was_up_ = true;
+    restart_ = theirs.restart;
+    awaited_ = neighbor_.families;
+    last_update_ = now;
+
+    AddressFamilies lost = stale_;
+    if (restart_) {
+        for (const auto& [family, kept] : restart_->forwarding) {
+            if (kept && neighbor_.families.contains(family)) lost.erase(family);
+        }
+    }
+    drop_stale(lost);
+    if (is_restarting()) stale_until_ = now + speaker_.settings.graceful_restart.stale_time;
+}
+
+void Peer::on_ended(bool silently, Time now) {
+    rib_out_.reset();
+    stale_.clear();
+    if (silently && restart_ && speaker_.settings.graceful_restart.enabled) {
+        for (const auto& [family, kept] : restart_->forwarding) {
+            if (neighbor_.families.contains(family)) stale_.insert(family);
+        }
+    }
+    // What is still stale from an earlier restart goes too.
+    routes_received_ -= rib_.sweep(&neighbor_, [&](const Nlri& nlri, Path& path) {
+        return std::exchange(path.stale, true) || !stale_.contains(nlri.family());
+    });
+    stale_until_ = is_restarting() ? now + restart_->restart_time : never;
+    if (is_restarting()) {
+        log::info("bgp: keeping the routes of {} for {} s while it restarts", name_of(neighbor_.settings),
+                  restart_->restart_time.count());
+    }
+}
+
+Checked<> Peer::on_message(const Message& message, Time now) {
+    if (message.type == MessageType::update) return on_update(message.body, now);
+    const uint32_t word = Reader(message.body).u32();
+    const auto family = AddressFamily::of(word >> 16, word);
+    if (family && neighbor_.families.contains(*family)) rib_out_->refresh(*family);
+    return {};
+}
+
+Checked<> Peer::on_update(ByteView body, Time now) {
+    auto update =
+        Update::decode(body, {neighbor_.four_octet_as, neighbor_.internal, neighbor_.allows_bier()});
+    if (!update) return std::unexpected(update.error());
+    last_update_ = now;
+    for (const Error& fault : update->faults) report(fault, *update, body);
+    if (update->attributes.bier && !neighbor_.allows_bier()) speaker_.rejected.count("bier-not-allowed");
+
+    for (const LabeledNlri& route : update->withdrawn) forget(route.nlri);
+    const auto attributes = std::make_shared<const Attributes>(std::move(update->attributes));
+    for (const Update::Reached& reached : update->reached) {
+        if (auto learnt = learn(reached, attributes, now); !learnt) return learnt;
+    }
+    if (update->end_of_rib) {
+        awaited_.erase(*update->end_of_rib);
+        drop_stale({*update->end_of_rib});
+        if (awaited_.empty()) over_limit_ = false;
+    }
+    return {};
+}
+
+Checked<> Peer::learn(const Update::Reached& reached, const std::shared_ptr<const Attributes>& attributes,
+                      Time now) {
+    const AddressFamily family = reached.routes.front().nlri.family();
+    const auto next_hop = usable_next_hop(reached.next_hop, family.family);
+    const auto via = next_hop ? next_hops_.track(*next_hop, neighbor_) : nullptr;
+    for (const auto& [nlri, label] : reached.routes) {
+        // RFC 4271 §6.3: such a route is ignored, and the session stays.
+        const std::string_view fault = !neighbor_.families.contains(family) ? "family-not-negotiated"
+                                       : !via                               ? "bad-next-hop"
+                                       : !is_routable(nlri.prefix)          ? "unroutable-prefix"
+                                                                            : "";
+        if (!fault.empty()) {
+            speaker_.rejected.count(fault);
+            log::warning("bgp: ignoring {} from {}: {}", nlri.prefix, name_of(neighbor_.settings), fault);
+            forget(nlri);
+            continue;
+        }
+        Path path{.from = &neighbor_, .attributes = attributes, .via = via, .label = label};
+        if (attributes->bier) path.offers = offers_in(*attributes->bier, nlri.prefix);
+        if (rib_.add(nlri, std::move(path)) && ++routes_received_ > neighbor_.settings.prefix_limit) {
+            return std::unexpected(exceed_limit(nlri, now));
+        }
+    }
+    return {};
+}
+
+void Peer::forget(const Nlri& nlri) {
+    if (rib_.remove(nlri, &neighbor_)) --routes_received_;
+}
+
+Notification Peer::exceed_limit(const Nlri& nlri, Time now) {
+    over_limit_ = true;
+    session_.idle_until(now + pause_after_limit);
+    const uint32_t limit = neighbor_.settings.prefix_limit;
+    return {Cause::too_many_prefixes, fmt::format("it sent more than {} prefixes", limit),
+            Writer().u16(nlri.family().afi()).u8(std::to_underlying(nlri.safi)).u32(limit).take()};
+}
+
+// RFC 7606 §6 asks for the routes and the whole message.
+void Peer::report(const Error& fault, const Update& update, ByteView body) {
+    speaker_.rejected.count(fault.reason);
+    const auto& routes = update.reached.empty() ? update.withdrawn : update.reached.front().routes;
+    log::warning("bgp: UPDATE from {} for {}{}: {}", name_of(neighbor_.settings),
+                 routes.empty() ? "no prefix" : to_string(routes.front().nlri.prefix),
+                 routes.size() > 1 ? " and others" : "", fault.message);
+    if (&fault == &update.faults.back()) log::debug("bgp: the UPDATE was {}", to_hex(body));
+}
+
+void Peer::drop_stale(const AddressFamilies& families) {
+    if (std::erase_if(stale_, [&](AddressFamily family) { return families.contains(family); }) == 0) return;
+    routes_received_ -= rib_.sweep(&neighbor_, [&](const Nlri& nlri, const Path& path) {
+        return path.stale && families.contains(nlri.family());
+    });
+    if (stale_.empty()) stale_until_ = never;
+}
+
+std::optional<Gateway> Peer::find_gateway() const {
+    const NeighborSettings& settings = neighbor_.settings;
+    if (settings.interface.empty()) return speaker_.on_link(settings.address);
+    const Link* link = find_link(speaker_.links, settings.interface);
+    return link != nullptr && link->up ? std::optional<Gateway>({link->index, settings.address})
+                                       : std::nullopt;
+}
+
+}  // namespace bierd::bgp

@@ -1,0 +1,45 @@
+#include "bgp/speaker.h"
+
+namespace bierd::bgp {
+
+bool Speaker::has_address(const IpAddress& address) const {
+    for (const auto& [index, link] : links) {
+        for (const LinkAddress& ours : link.addresses) {
+            if (ours.prefix.address == address) return true;
+        }
+    }
+    return false;
+}
+
+std::optional<Gateway> Speaker::on_link(const IpAddress& address) const {
+    // Every link has the same link-local subnet.
+    if (!address.is_v4() && address.is_link_local()) return std::nullopt;
+    std::optional<Gateway> found;
+    int longest = -1;
+    for (const auto& [index, link] : links) {
+        if (!link.up || link.loopback) continue;
+        for (const LinkAddress& ours : link.addresses) {
+            const bool holds = ours.peer ? ours.peer == address : ours.prefix.contains(address);
+            if (holds && ours.prefix.length > longest && ours.prefix.address != address) {
+                found = {index, address};
+                longest = ours.prefix.length;
+            }
+        }
+    }
+    return found;
+}
+
+std::optional<IpAddress> Speaker::loopback_address(Family family) const {
+    for (const bier::Announcement& announcement : own) {
+        const IpAddress& address = announcement.prefix.address;
+        if (address.family() == family && has_address(address)) return address;
+    }
+    const IpAddress identifier = IpAddress::v4(id.value);
+    return family == Family::ipv4 && has_address(identifier) ? std::optional(identifier) : std::nullopt;
+}
+
+Duration Speaker::jittered(Duration interval) {
+    return interval * std::uniform_int_distribution(750, 1000)(random) / 1000;
+}
+
+}  // namespace bierd::bgp

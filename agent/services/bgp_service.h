@@ -1,0 +1,54 @@
+// The BGP engine on real TCP connections.
+#pragma once
+
+#include <map>
+
+#include "bgp/engine.h"
+#include "io/file_descriptor.h"
+#include "services/service.h"
+
+namespace bierd::services {
+
+class BgpService final : public UnderlayService {
+public:
+    BgpService(Context context, const bgp::Settings& settings);
+
+    void configure(const bgp::Settings& settings);
+    underlay::Engine& engine() override { return engine_; }
+
+private:
+    struct Listener {
+        io::FileDescriptor socket;
+        std::optional<io::Watch> watch;
+    };
+
+    struct Connection {
+        io::FileDescriptor socket;
+        std::optional<io::Watch> reading;
+        std::optional<io::Watch> writing;
+        Bytes backlog;
+        size_t written = 0;  ///< Of the backlog.
+        /// Runs once the engine has closed it, while its last words are still being sent.
+        std::optional<io::Timer> linger;
+    };
+
+    void flush() override;
+    void listen();
+    void accept(Family family);
+    void connect(bgp::ConnectionId id, const bgp::Endpoints& endpoints);
+    void finish_connecting(bgp::ConnectionId id);
+    void start_reading(bgp::ConnectionId id);
+    void read(bgp::ConnectionId id);
+    void write(bgp::ConnectionId id);
+    void close(bgp::ConnectionId id);
+    void lose(bgp::ConnectionId id, std::string why);
+
+    bgp::Engine engine_;
+    std::vector<bgp::NeighborSettings> neighbors_;
+    std::map<Family, Listener> listeners_;
+    io::Timer listen_again_;
+    std::map<bgp::ConnectionId, Connection> connections_;
+    Bytes input_;
+};
+
+}  // namespace bierd::services
