@@ -1,0 +1,1 @@
+bierd_library(edge bierd_underlay)

@@ -1,0 +1,219 @@
+#include "edge/engine.h"
+
+#include <algorithm>
+
+namespace bierd::edge {
+
+Engine::Engine(RouterId router_id, const Settings& settings, std::optional<Roles> inherited, Time now)
+    : shared_{router_id}, inherited_(std::move(inherited)), hosts_learnt_at_(now) {
+    if (settings.interfaces.empty()) inherited_.reset();
+    if (inherited_) hosts_learnt_at_ += Querier::learning_time;
+    configure(settings, now);
+}
+
+void Engine::configure(const Settings& settings, Time now) {
+    if (withdrawn_ || settings == shared_.settings) return;
+    shared_.settings = settings;
+    shared_.fixed_flows.clear();
+    for (const FixedFlow& flow : settings.flows) {
+        shared_.fixed_flows.emplace(flow.group, FixedEntry{flow.source, flow.sub_domain, flow.to});
+    }
+    mark_flows_stale();
+    for (auto& [key, segment] : segments_) segment.reconfigure(now);
+    match_overlays(now);
+    match_segments(now);
+}
+
+void Engine::set_links(const Links& links, Time now) {
+    links_ = links;
+    match_segments(now);
+    links_known_ = true;
+}
+
+void Engine::set_tables(const bier::Tables& tables, Time now) {
+    Domain domain = Domain::of(tables);
+    if (overlay_learnt_at_ == never || domain_.reachable.empty() != domain.reachable.empty()) {
+        overlay_learnt_at_ = now + Tracker::learning_time;
+    }
+    if (domain.sub_domains != domain_.sub_domains) mark_flows_stale();
+    domain_ = std::move(domain);
+    for (auto& [family, overlay] : overlays_) overlay.set_domain(domain_, now);
+}
+
+void Engine::receive(IfIndex interface, Family family, ByteView packet, bool outgoing, Time now) {
+    const auto found = segments_.find({interface, family});
+    if (found != segments_.end()) found->second.receive(packet, outgoing, room_on(interface), now);
+}
+
+void Engine::receive(const bier::Packet& packet, Time now) {
+    const auto found =
+        overlays_.find(packet.header.proto == bier::NextProtocol::ipv4 ? Family::ipv4 : Family::ipv6);
+    if (found != overlays_.end()) found->second.receive(packet, now);
+}
+
+void Engine::withdraw(Time now) {
+    configure({}, now);
+    withdrawn_ = true;
+}
+
+void Engine::advance(Time now) {
+    if (inherited_ && std::max(hosts_learnt_at_, overlay_learnt_at_) <= now) inherited_.reset();
+    for (auto& [key, segment] : segments_) {
+        // The previous process's tables still forward, however little this one knows.
+        segment.set_connected(!domain_.reachable.empty() || (inherited_ && segment.forwards()));
+        segment.advance(now);
+    }
+    for (auto& [family, overlay] : overlays_) overlay.tracker().advance(now);
+    for (const IpAddress& group : std::exchange(shared_.out.stale_groups, {})) update_group(group);
+    for (auto& [family, overlay] : overlays_) overlay.listener().advance(now);
+}
+
+Time Engine::next_deadline() const {
+    Time next = inherited_ ? std::max(hosts_learnt_at_, overlay_learnt_at_) : never;
+    for (const auto& [key, segment] : segments_) next = std::min(next, segment.next_deadline());
+    for (const auto& [family, overlay] : overlays_) next = std::min(next, overlay.next_deadline());
+    return next;
+}
+
+bier::EdgeRoles Engine::roles() const {
+    bier::EdgeRoles roles;
+    for (const auto& [key, segment] : segments_) {
+        if (segment.forwards()) roles.designated.insert(key);
+    }
+    if (const OverlaySettings& overlay = shared_.settings.overlay; overlay.enabled) {
+        roles.overlay_groups = {overlay.ipv4.queries, overlay.ipv4.reports, overlay.ipv6.queries,
+                                overlay.ipv6.reports};
+    }
+    return roles;
+}
+
+Roles Engine::legacy() const {
+    if (inherited_ && !links_known_) return *inherited_;
+    Roles roles;
+    for (const auto& [key, segment] : segments_) {
+        if (segment.forwards()) roles.emplace(segment.name(), key.second);
+    }
+    return roles;
+}
+
+std::set<IfIndex> Engine::active_interfaces() const {
+    std::set<IfIndex> active;
+    for (const auto& [key, segment] : segments_) active.insert(key.first);
+    return active;
+}
+
+std::vector<Row> Engine::groups(Time now) const {
+    std::vector<Row> rows;
+    for (const auto& [key, segment] : segments_) segment.add_groups(rows, now);
+    for (const auto& [family, overlay] : overlays_) overlay.tracker().add_groups(rows, now);
+    return rows;
+}
+
+std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
+    std::vector<underlay::InterfaceStatus> all;
+    for (const std::string& name : shared_.settings.interfaces) {
+        const Link* link = find_link(links_, name);
+        if (link == nullptr || !link->up) {
+            all.push_back({name, {{"state", std::string(link == nullptr ? "absent" : "down")}}});
+            continue;
+        }
+        for (const Family family : families) all.push_back(segments_.at({link->index, family}).status());
+    }
+    return all;
+}
+
+std::vector<Problem> Engine::problems() const {
+    std::vector<Problem> problems;
+    for (const auto& [key, segment] : segments_) {
+        if (auto problem = segment.problem()) problems.push_back(std::move(*problem));
+    }
+    for (const IfIndex interface : active_interfaces()) {
+        if (room_on(interface) > 0) continue;
+        problems.push_back(
+            {"group-limit",
+             fmt::format("new groups are refused on {}: a limit is reached", links_.at(interface).name),
+             "raise edge.max-groups-per-interface or edge.max-groups"});
+    }
+    return problems;
+}
+
+void Engine::match_segments(Time now) {
+    std::map<IfIndex, const Link*> wanted;
+    for (const std::string& name : shared_.settings.interfaces) {
+        const Link* link = find_link(links_, name);
+        if (link != nullptr && link->up) wanted[link->index] = link;
+    }
+    for (auto entry = segments_.begin(); entry != segments_.end();) {
+        const auto link = wanted.find(entry->first.first);
+        const bool stays = link != wanted.end() && link->second->name == entry->second.name();
+        if (!stays) entry->second.say_goodbye();
+        entry = stays ? std::next(entry) : segments_.erase(entry);
+    }
+    for (const auto& [index, link] : wanted) {
+        for (const Family family : families) {
+            const bool resumed = inherited_ && !links_known_ && inherited_->contains({link->name, family});
+            const auto [entry, is_new] =
+                segments_.try_emplace({index, family}, shared_, *link, family, resumed, now);
+            if (!is_new) entry->second.set_link(*link, now);
+        }
+    }
+    if (inherited_ && !links_known_) hosts_learnt_at_ = now + Querier::learning_time;
+}
+
+void Engine::match_overlays(Time now) {
+    const OverlaySettings& settings = shared_.settings.overlay;
+    if (!settings.enabled || shared_.settings.interfaces.empty()) {
+        for (auto& [family, overlay] : overlays_) overlay.listener().withdraw();
+        overlays_.clear();
+        return;
+    }
+    for (const Family family : families) {
+        const auto [entry, is_new] =
+            overlays_.try_emplace(family, family, shared_.router_id, settings, shared_.out, hosts_learnt_at_);
+        if (is_new) entry->second.set_domain(domain_, now);
+        entry->second.configure(settings, now);
+    }
+}
+
+void Engine::update_group(const IpAddress& group) {
+    Demand demand;
+    for (const auto& [key, segment] : segments_) segment.add_demand(group, demand);
+    for (auto [at, end] = shared_.fixed_flows.equal_range(group); at != end; ++at) {
+        demand.fixed_flows.push_back(&at->second);
+    }
+    if (shared_.settings.overlay.owns(group)) demand = {};
+    if (const auto overlay = overlays_.find(group.family()); overlay != overlays_.end()) {
+        overlay->second.tracker().add_demand(group, demand);
+        overlay->second.listener().want(group, demand.wanted());
+    }
+
+    auto flows = demand.flows(group, domain_.own_ids());
+    for (auto old = flows_.lower_bound({group}); old != flows_.end() && old->first.group == group;) {
+        const bool stays = flows.contains(old->first);
+        if (!stays) flow_changes_[old->first] = std::nullopt;
+        old = stays ? std::next(old) : flows_.erase(old);
+    }
+    for (auto& [key, flow] : flows) {
+        const auto [entry, is_new] = flows_.try_emplace(key);
+        if (is_new || entry->second != flow) flow_changes_[key] = entry->second = std::move(flow);
+    }
+}
+
+void Engine::mark_flows_stale() {
+    for (const auto& [key, flow] : flows_) shared_.out.stale_groups.insert(key.group);
+    for (const auto& [group, flow] : shared_.fixed_flows) shared_.out.stale_groups.insert(group);
+}
+
+size_t Engine::room_on(IfIndex interface) const {
+    size_t here = 0;
+    size_t total = 0;
+    for (const auto& [key, segment] : segments_) {
+        total += segment.group_count();
+        if (key.first == interface) here += segment.group_count();
+    }
+    const auto left = [](size_t limit, size_t used) { return limit - std::min(limit, used); };
+    return std::min(left(shared_.settings.max_groups_per_interface, here),
+                    left(shared_.settings.max_groups, total));
+}
+
+}  // namespace bierd::edge

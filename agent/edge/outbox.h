@@ -1,0 +1,33 @@
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "base/log.h"
+#include "base/report.h"
+#include "bier/header.h"
+
+namespace bierd::edge {
+
+/// An IP packet for an edge link.
+struct Transmission {
+    IfIndex interface;
+    IpAddress destination;
+    Bytes packet;
+    bool loop_back = false;  ///< This router's own IP stack must hear it too.
+};
+
+/// Where the parts of the engine leave their results.
+struct Outbox {
+    std::vector<Transmission> link_packets;
+    std::vector<bier::Packet> domain_packets;
+    std::set<IpAddress> stale_groups;  ///< Their flows must be worked out again.
+    Tally rejected;
+
+    void reject(std::string_view place, const Error& error) {
+        rejected.count(error.reason);
+        log::warning("{}: {}", place, error.message);
+    }
+};
+
+}  // namespace bierd::edge

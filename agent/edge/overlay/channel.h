@@ -1,0 +1,61 @@
+// IGMP or MLD inside BIER (draft-ietf-bier-mld-06): who can be reached, and the wrapping of messages.
+#pragma once
+
+#include "bier/bift.h"
+#include "edge/demand.h"
+#include "edge/outbox.h"
+#include "edge/settings.h"
+#include "edge/wire/message.h"
+
+namespace bierd::edge {
+
+/// The domain as the overlay sees it.
+struct Domain {
+    struct Own {
+        bier::BfrId id;
+        IpAddress prefix;
+        bier::Bsl bsl;
+
+        bool operator==(const Own&) const = default;
+    };
+
+    static Domain of(const bier::Tables& tables);
+    std::set<Bfer> own_ids() const;
+
+    std::map<bier::SubDomainId, Own> sub_domains;  ///< Those in which this router has a BFR-id.
+    std::set<Bfer> reachable;                      ///< In those sub-domains.
+
+    bool operator==(const Domain&) const = default;
+};
+
+class Channel {
+public:
+    struct Received {
+        Bfer from;
+        Message message;
+    };
+
+    Channel(Family family, RouterId router_id, OverlaySettings settings, Outbox& out)
+        : family_(family), router_id_(router_id), settings_(std::move(settings)), out_(out) {}
+
+    Family family() const { return family_; }
+    const OverlaySettings& settings() const { return settings_; }
+    void configure(const OverlaySettings& settings) { settings_ = settings; }
+    const Domain& domain() const { return domain_; }
+    void set_domain(const Domain& domain) { domain_ = domain; }
+
+    /// A query or a report, to those of `targets` that are reachable.
+    void send(const Message::Body& body, const std::set<Bfer>& targets);
+    Result<Received> accept(const bier::Packet& packet) const;
+
+private:
+    IpAddress source() const;
+
+    Family family_;
+    RouterId router_id_;
+    OverlaySettings settings_;
+    Outbox& out_;
+    Domain domain_;
+};
+
+}  // namespace bierd::edge

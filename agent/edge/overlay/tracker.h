@@ -1,0 +1,38 @@
+// The ingress side of the overlay: asks every other BFER, and tracks what each of them wants.
+#pragma once
+
+#include "edge/group_table.h"
+#include "edge/overlay/channel.h"
+
+namespace bierd::edge {
+
+class Tracker : public Timed {
+public:
+    /// By this long after a BFER became reachable, it has been asked three times and has answered.
+    static constexpr Duration learning_time = 1500ms;
+
+    Tracker(Channel& channel, Outbox& out) : channel_(channel), out_(out), table_(out.stale_groups) {}
+
+    void follow_domain(const std::set<Bfer>& found, const std::set<Bfer>& lost, Time now);
+    void hear(const Bfer& from, const IpAddress& router, const Report& report, Time now);
+
+    void advance(Time now) override;
+    Time next_deadline() const override;
+
+    void add_demand(const IpAddress& group, Demand& demand) const;
+    void add_groups(std::vector<Row>& rows, Time now) const;
+
+private:
+    void ask_newcomers(Time now);
+    void ask(const std::set<Bfer>& targets, Duration max_response);
+
+    Channel& channel_;
+    Outbox& out_;
+    GroupTable table_;
+    Time next_query_ = never;
+    std::map<Bfer, bool> newcomers_;  ///< And whether each has answered.
+    unsigned newcomer_rounds_ = 0;
+    Time next_newcomer_query_ = never;
+};
+
+}  // namespace bierd::edge

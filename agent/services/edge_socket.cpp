@@ -1,0 +1,155 @@
+#include "services/edge_socket.h"
+
+#include <linux/filter.h>
+#include <net/ethernet.h>
+#include <netinet/in.h>
+#include <netpacket/packet.h>
+
+#include <algorithm>
+
+#include "io/socket.h"
+
+namespace bierd::services {
+namespace {
+
+constexpr int edge_batch_size = 256;
+/// Holds a report for each of 10,000 groups that are joined at once.
+constexpr int edge_buffer_size = 8 << 20;
+
+constexpr uint32_t ancillary(int field) {
+    return SKF_AD_OFF + field;
+}
+
+/// Passes IGMP, and ICMPv6 of MLD's types and of router discovery, directly or after a Hop-by-Hop header.
+/// A frame with a VLAN id belongs to another interface.
+constexpr auto membership_filter = std::to_array<sock_filter>({
+    /* 0 */ {BPF_LD | BPF_W | BPF_ABS, 0, 0, ancillary(SKF_AD_VLAN_TAG_PRESENT)},
+    /* 1 */ {BPF_JMP | BPF_JEQ, 2, 0, 0},
+    /* 2 */ {BPF_LD | BPF_W | BPF_ABS, 0, 0, ancillary(SKF_AD_VLAN_TAG)},
+    /* 3 */ {BPF_JMP | BPF_JSET, 20, 0, 0xfff},
+    /* 4 */ {BPF_LD | BPF_W | BPF_ABS, 0, 0, ancillary(SKF_AD_PROTOCOL)},
+    /* 5 */ {BPF_JMP | BPF_JEQ, 0, 2, ETHERTYPE_IP},
+    /* 6 */ {BPF_LD | BPF_B | BPF_ABS, 0, 0, 9},
+    /* 7 */ {BPF_JMP | BPF_JEQ, 17, 16, IPPROTO_IGMP},
+    /* 8 */ {BPF_JMP | BPF_JEQ, 0, 15, ETHERTYPE_IPV6},
+    /* 9 */ {BPF_LDX | BPF_IMM, 0, 0, 0},
+    /* 10 */ {BPF_LD | BPF_B | BPF_ABS, 0, 0, 6},
+    /* 11 */ {BPF_JMP | BPF_JEQ, 0, 5, IPPROTO_HOPOPTS},
+    /* 12 */ {BPF_LD | BPF_B | BPF_ABS, 0, 0, 41},
+    /* 13 */ {BPF_ALU | BPF_ADD, 0, 0, 1},
+    /* 14 */ {BPF_ALU | BPF_LSH, 0, 0, 3},
+    /* 15 */ {BPF_MISC | BPF_TAX, 0, 0, 0},
+    /* 16 */ {BPF_LD | BPF_B | BPF_ABS, 0, 0, 40},
+    /* 17 */ {BPF_JMP | BPF_JEQ, 0, 6, IPPROTO_ICMPV6},
+    /* 18 */ {BPF_LD | BPF_B | BPF_IND, 0, 0, 40},
+    /* 19 */ {BPF_JMP | BPF_JEQ, 5, 0, 130},
+    /* 20 */ {BPF_JMP | BPF_JEQ, 4, 0, 131},
+    /* 21 */ {BPF_JMP | BPF_JEQ, 3, 0, 132},
+    /* 22 */ {BPF_JMP | BPF_JEQ, 2, 0, 143},
+    /* 23 */ {BPF_JMP | BPF_JEQ, 1, 0, 151},
+    /* 24 */ {BPF_RET, 0, 0, 0},
+    /* 25 */ {BPF_RET, 0, 0, UINT16_MAX},
+});
+
+Result<io::FileDescriptor> open_membership_socket(IfIndex interface) {
+    // With no protocol it hears nothing until it has its filter. Only ETH_P_ALL then sees outgoing packets.
+    auto socket = io::open_socket(AF_PACKET, SOCK_DGRAM, 0);
+    if (!socket) return socket;
+    auto program = membership_filter;
+    const sock_fprog filter{program.size(), program.data()};
+    if (auto set = io::set_option(*socket, SOL_SOCKET, SO_ATTACH_FILTER, filter); !set) {
+        return std::unexpected(set.error());
+    }
+    for (const auto& [forced, capped] :
+         {std::pair{SO_RCVBUFFORCE, SO_RCVBUF}, std::pair{SO_SNDBUFFORCE, SO_SNDBUF}}) {
+        if (!io::set_option(*socket, SOL_SOCKET, forced, edge_buffer_size)) {
+            std::ignore = io::set_option(*socket, SOL_SOCKET, capped, edge_buffer_size);
+        }
+    }
+    const sockaddr_ll address{.sll_family = AF_PACKET,
+                              .sll_protocol = htons(ETH_P_ALL),
+                              .sll_ifindex = static_cast<int>(interface.value)};
+    if (bind(socket->get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+        return io::system_failure("bind a packet socket");
+    }
+    return socket;
+}
+
+/// Takes whole IP packets, and loops them back to the groups that this machine has joined.
+Result<io::FileDescriptor> open_query_socket(IfIndex interface, Family family) {
+    auto socket = io::open_socket(io::domain_of(family), SOCK_RAW, IPPROTO_RAW);
+    if (!socket) return socket;
+    const int index = interface.value;
+    std::ignore = io::set_option(*socket, SOL_SOCKET, SO_SNDBUFFORCE, edge_buffer_size);
+    const auto set = family == Family::ipv4 ? io::set_option(*socket, IPPROTO_IP, IP_MULTICAST_IF,
+                                                             ip_mreqn{.imr_ifindex = index})
+                                            : io::set_option(*socket, IPPROTO_IPV6, IPV6_MULTICAST_IF, index);
+    if (!set) return std::unexpected(set.error());
+    return socket;
+}
+
+Result<> send_datagram(const io::FileDescriptor& socket, ByteView packet, const sockaddr* to,
+                       socklen_t size) {
+    if (sendto(socket.get(), packet.data(), packet.size(), 0, to, size) >= 0) return {};
+    return io::system_failure("send IGMP or MLD");
+}
+
+}  // namespace
+
+Result<std::unique_ptr<EdgeSocket>> EdgeSocket::open(io::EventLoop& loop, IfIndex interface, Handler handler,
+                                                     io::Callback drained) {
+    auto descriptor = open_membership_socket(interface);
+    if (!descriptor) return std::unexpected(descriptor.error());
+    auto socket = std::make_unique<EdgeSocket>();
+    socket->link_socket_ = std::move(*descriptor);
+    socket->watch_ = std::make_unique<io::Watch>(
+        loop, socket->link_socket_.get(), io::Watch::For::reading,
+        [self = socket.get(), handler = std::move(handler), drained = std::move(drained)] {
+            self->read_batch(handler);
+            drained();
+        });
+    return socket;
+}
+
+Result<> EdgeSocket::send(const edge::Transmission& transmission) {
+    // The stack refuses when it has no route or address yet, and the hosts must be asked all the same.
+    if (transmission.loop_back && send_through_stack(transmission)) return {};
+    return send_on_link(transmission);
+}
+
+void EdgeSocket::read_batch(const Handler& handler) const {
+    std::array<uint8_t, UINT16_MAX> buffer;
+    for (int count = 0; count < edge_batch_size; ++count) {
+        sockaddr_ll from{};
+        socklen_t from_size = sizeof from;
+        const ssize_t size = recvfrom(link_socket_.get(), buffer.data(), buffer.size(), 0,
+                                      reinterpret_cast<sockaddr*>(&from), &from_size);
+        if (size < 0) return;
+        if (from.sll_pkttype == PACKET_OTHERHOST) continue;
+        handler(ntohs(from.sll_protocol) == ETHERTYPE_IP ? Family::ipv4 : Family::ipv6,
+                ByteView(buffer).first(size), from.sll_pkttype == PACKET_OUTGOING);
+    }
+}
+
+Result<> EdgeSocket::send_on_link(const edge::Transmission& transmission) const {
+    sockaddr_ll to{.sll_family = AF_PACKET,
+                   .sll_protocol = htons(transmission.destination.is_v4() ? ETHERTYPE_IP : ETHERTYPE_IPV6),
+                   .sll_ifindex = static_cast<int>(transmission.interface.value),
+                   .sll_halen = ETH_ALEN};
+    std::ranges::copy(MacAddress::of_group(transmission.destination).bytes, to.sll_addr);
+    return send_datagram(link_socket_, transmission.packet, reinterpret_cast<const sockaddr*>(&to),
+                         sizeof to);
+}
+
+Result<> EdgeSocket::send_through_stack(const edge::Transmission& transmission) {
+    const Family family = transmission.destination.family();
+    if (!raw_sockets_.contains(family)) {
+        auto socket = open_query_socket(transmission.interface, family);
+        if (!socket) return std::unexpected(socket.error());
+        raw_sockets_[family] = std::move(*socket);
+    }
+    const io::SocketAddress to(transmission.destination, 0, transmission.interface);
+    return send_datagram(raw_sockets_[family], transmission.packet, to.get(), to.size());
+}
+
+}  // namespace bierd::services

@@ -1,0 +1,33 @@
+// IGMP and MLD on one edge interface, without the kernel's multicast routing.
+#pragma once
+
+#include <functional>
+
+#include "edge/outbox.h"
+#include "io/event_loop.h"
+#include "io/file_descriptor.h"
+
+namespace bierd::services {
+
+class EdgeSocket {
+public:
+    /// A packet from its IP header on. It is outgoing if this router sent it.
+    using Handler = std::function<void(Family family, ByteView packet, bool outgoing)>;
+
+    /// `drained` follows each batch of packets.
+    static Result<std::unique_ptr<EdgeSocket>> open(io::EventLoop& loop, IfIndex interface, Handler handler,
+                                                    io::Callback drained);
+
+    Result<> send(const edge::Transmission& transmission);
+
+private:
+    void read_batch(const Handler& handler) const;
+    Result<> send_on_link(const edge::Transmission& transmission) const;
+    Result<> send_through_stack(const edge::Transmission& transmission);
+
+    io::FileDescriptor link_socket_;
+    std::map<Family, io::FileDescriptor> raw_sockets_;
+    std::unique_ptr<io::Watch> watch_;
+};
+
+}  // namespace bierd::services
