@@ -1,0 +1,1 @@
+bierd_library(oam bierd_bier)
