@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "bier/bift.h"
 #include "simulator/network.h"
 
 namespace bierd::sim {
@@ -25,6 +26,11 @@ public:
     /// The same for every router that runs.
     std::string check_routes() const;
 
+    /// The next hops that the compiler finds for each BFER. A router is a BFR if it announces anything, and
+    /// then it must be one sub-domain with one encapsulation, as in usual_announcement().
+    std::string check_bifts(size_t router, bier::Protocol protocol) const;
+    std::string check_bifts(bier::Protocol protocol) const;
+
 private:
     struct Step {
         size_t to;
@@ -33,6 +39,8 @@ private:
     };
 
     std::vector<Step> first_steps(size_t from, size_t to) const;
+    std::set<size_t> first_bfrs(size_t from, size_t to) const;
+    std::set<bier::NextHop> next_hops(size_t from, size_t to) const;
 
     const Network& network_;
     Family family_;
@@ -40,6 +48,9 @@ private:
     std::vector<std::vector<Step>> steps_;
     mutable std::map<size_t, std::vector<underlay::Cost>> distances_;
 };
+
+/// What the compiler makes of a router's view, for the first sub-domain that the router announces.
+bier::Bifts compile_bifts(const Network& network, size_t router, bier::Protocol protocol);
 
 /// Runs until every router's routes are right. Returns the fault that remains after `limit`, or "".
 std::string converge(Network& network, Family family, underlay::Cost loopback_cost = 0,
