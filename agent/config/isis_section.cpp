@@ -64,7 +64,7 @@ Type<std::string> isis_hostname() {
         });
 }
 
-Type<isis::Keys> isis_keys() {
+Type<isis::Key> isis_key() {
     using isis::Key;
     const auto algorithm = yaml::choice<Hash>({{"hmac-md5", Hash::md5},
                                                {"hmac-sha-1", Hash::sha1},
@@ -73,16 +73,42 @@ Type<isis::Keys> isis_keys() {
                                                {"hmac-sha-384", Hash::sha384},
                                                {"hmac-sha-512", Hash::sha512}},
                                               {{"md5", "IS-IS uses MD5 as an HMAC: write hmac-md5"}});
-    const auto key =
-        yaml::Record<Key>()
-            .optional("key-id", &Key::id, yaml::integer<uint16_t>(0, 65535),
-                      "Sent with each packet, except by hmac-md5. Default: 0")
-            .optional("algorithm", &Key::hash, algorithm, "Default: hmac-sha-256")
-            .optional("secret", &Key::secret, secret(), "The key, as text")
-            .optional("secret-file", &Key::secret, secret_file(), "A file that holds the key")
-            .type()
-            .checked([](const Key&, const Node& node, Errors& errors) { require_one_secret(node, errors); });
-    return yaml::short_or_long(yaml::list(key), key.then([](const Key& only) { return isis::Keys{only}; }));
+    return yaml::Record<Key>()
+        .optional("id", &Key::id, yaml::integer<uint16_t>(0, 65535),
+                  "Sent with each packet, except by hmac-md5. Default: 0")
+        .optional("algorithm", &Key::hash, algorithm, "Default: hmac-sha-256")
+        .optional("secret", &Key::secret, secret(), "The key, as text")
+        .optional("secret-file", &Key::secret, secret_file(), "A file that holds the key")
+        .type()
+        .checked([](const Key&, const Node& node, Errors& errors) { require_one_secret(node, errors); });
+}
+
+Type<isis::Keys> isis_keys() {
+    struct Authentication {
+        isis::Keys keys;
+        std::optional<uint16_t> send_key;
+    };
+    return yaml::Record<Authentication>()
+        .required("keys", &Authentication::keys, yaml::list(isis_key()), "All are accepted")
+        .optional("send-key", &Authentication::send_key, yaml::integer<uint16_t>(0, 65535),
+                  "The id of the key to send with. Default: the first")
+        .type()
+        .checked([](Authentication& read, const Node& node, Errors& errors) {
+            if (read.keys.empty()) errors.add(node["keys"], "give at least one key");
+            for (size_t i = 0; i < read.keys.size(); ++i) {
+                const uint16_t id = read.keys[i].id;
+                if (&*std::ranges::find(read.keys, id, &isis::Key::id) != &read.keys[i])
+                    errors.add(node["keys"][i], fmt::format("key {} is given twice", id));
+            }
+            if (!read.send_key) return;
+            const auto sender = std::ranges::find(read.keys, *read.send_key, &isis::Key::id);
+            if (sender == read.keys.end()) {
+                errors.add(node["send-key"], fmt::format("there is no key {}", *read.send_key));
+            } else {
+                std::iter_swap(read.keys.begin(), sender);
+            }
+        })
+        .then([](const Authentication& read) { return read.keys; });
 }
 
 Type<isis::InterfaceSettings> isis_interface() {
@@ -109,8 +135,7 @@ Type<isis::InterfaceSettings> isis_interface() {
                   "Seconds between the CSNPs of the DIS. Default: 10")
         .optional("topologies", &Interface::topologies, isis_topologies(),
                   "The MT-IDs that the link is in. Default: all of the router's")
-        .optional("authentication", &Interface::keys, isis_keys(),
-                  "A key for Hellos, or a list of which the first signs. Default: none")
+        .optional("authentication", &Interface::keys, isis_keys(), "The keys for Hellos. Default: none")
         .optional("bfd", &Interface::bfd, bfd_timers(), "Watch each neighbour with BFD. Default: false")
         .refused("cost", "IS-IS calls it 'metric'")
         .refused("dead-interval", "the holding time is 'hello-interval' times 'hello-multiplier'")
@@ -169,7 +194,7 @@ Type<isis::Settings> isis_section() {
         .optional("restart-time", &Settings::restart_time, yaml::integer<seconds>(1, 300),
                   "Seconds for which neighbours wait in a planned restart. Default: 60")
         .optional("area-authentication", keys_of(isis::Level::one), isis_keys(),
-                  "A key for level 1 LSPs and SNPs, or a list of which the first signs. Default: none")
+                  "The keys for level 1 LSPs and sequence numbers PDUs. Default: none")
         .optional("domain-authentication", keys_of(isis::Level::two), isis_keys(),
                   "The same for level 2. Default: none")
         .optional("spf-delay", &Settings::spf_delays, spf_backoff_section(), "When SPF runs (RFC 8405)")

@@ -111,7 +111,7 @@ Result<Levels> Circuit::levels_shared_with(const Hello& hello) const {
     if (!share_an_area(instance_.settings.areas, hello.traits.areas)) shared = common(shared, Levels::two);
     if (shared == Levels::none) {
         return fail("area-mismatch", "{} is in area {}, and we are in {}", them,
-                    to_string(hello.traits.areas), to_string(instance_.settings.areas));
+                    list_areas(hello.traits.areas), list_areas(instance_.settings.areas));
     }
     if (!next_hop(hello, Family::ipv4) && !next_hop(hello, Family::ipv6))
         return fail("address-mismatch", "{} shares neither an IPv4 subnet nor IPv6 with us", them);

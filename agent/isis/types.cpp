@@ -68,7 +68,7 @@ std::string to_string(const AreaAddress& area) {
     return text;
 }
 
-std::string to_string(const Areas& areas) {
+std::string list_areas(const Areas& areas) {
     return join(areas, ", ", [](const AreaAddress& area) { return to_string(area); });
 }
 

@@ -115,6 +115,6 @@ std::string to_string(SystemId id);
 std::string to_string(NodeId id);
 std::string to_string(LspId id);
 std::string to_string(const AreaAddress& area);
-std::string to_string(const Areas& areas);
+std::string list_areas(const Areas& areas);
 
 }  // namespace bierd::isis

@@ -1,0 +1,1 @@
+bierd_test(bfd bierd_bfd)

@@ -1,0 +1,1 @@
+bierd_fuzzer(bfd bierd_bfd)

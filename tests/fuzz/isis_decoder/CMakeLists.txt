@@ -1,0 +1,1 @@
+bierd_fuzzer(isis_decoder bierd_isis)

@@ -1,0 +1,1 @@
+bierd_fuzzer(isis_engine bierd_isis)

@@ -1,0 +1,1 @@
+bierd_test(isis bierd_isis bierd_config test_simulator PkgConfig::pcap)
