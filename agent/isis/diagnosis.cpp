@@ -49,7 +49,7 @@ Problem why_stuck(const Circuit& circuit, const Adjacency& adjacency) {
         return {"authentication-missing", stuck + ": it authenticates its own, and we have no key",
                 std::string(*remedy_for("authentication-missing", true))};
     }
-    return {"one-way-adjacency", stuck,
+    return {"stuck-adjacency", stuck,
             "Look for a filter on the link, and in the neighbour's log for why it refuses them."};
 }
 

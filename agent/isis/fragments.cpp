@@ -15,6 +15,7 @@ struct NamedItem {
 
 std::vector<NamedItem> named_items(const LspContent& content) {
     std::vector<NamedItem> items;
+    items.reserve(content.neighbors.size() + content.prefixes.size());
     for (const IsReach& reach : content.neighbors) {
         items.push_back({Writer().u16(reach.mt_id).u64(reach.neighbor.value).take(), to_item(reach)});
     }

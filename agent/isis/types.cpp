@@ -24,8 +24,8 @@ bool share_an_area(const Areas& a, const Areas& b) {
 std::optional<Net> Net::parse(std::string_view text) {
     Bytes bytes;
     while (text.size() >= 2) {
-        const char* end = text.data() + 2;
-        if (std::from_chars(text.data(), end, bytes.emplace_back(), 16).ptr != end) return std::nullopt;
+        const char* first = &text.front();
+        if (std::from_chars(first, first + 2, bytes.emplace_back(), 16).ptr != first + 2) return std::nullopt;
         text.remove_prefix(2);
         if (text.size() > 1 && text.front() == '.') text.remove_prefix(1);
     }

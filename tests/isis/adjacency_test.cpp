@@ -35,7 +35,7 @@ TEST_CASE("IS-IS: a link that works one way only is not used") {
     CHECK(domain.isis(0).neighbors().at(0).protocol_state == "Initializing");
     CHECK_FALSE(domain.route(0, 1));
     CHECK_FALSE(domain.route(1, 0));
-    CHECK(domain.problems(0) == Kinds{"one-way-adjacency"});
+    CHECK(domain.problems(0) == Kinds{"stuck-adjacency"});
 }
 
 TEST_CASE(
