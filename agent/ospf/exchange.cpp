@@ -8,13 +8,16 @@ namespace bierd::ospf {
 namespace {
 
 constexpr size_t request_size = 12;
+/// A slave that has answered a stray packet would wait for ever, so it starts over after this many intervals.
+constexpr int slave_patience = 4;
 
 void repeat_description(Instance& instance, Interface& interface, Neighbor& neighbor) {
     Adjacency& adjacency = neighbor.adjacency;
     send_packet(instance, interface, destination_of(instance, interface, neighbor), PacketType::description,
                 adjacency.last_sent);
-    adjacency.describe_at =
-        adjacency.we_are_master ? instance.now + interface.settings.retransmit_interval : never;
+    if (neighbor.state > NeighborState::exchange) return;
+    adjacency.describe_at = instance.now + interface.settings.retransmit_interval *
+                                               (adjacency.we_are_master ? 1 : slave_patience);
 }
 
 // RFC 2328 §10.8
@@ -203,7 +206,10 @@ Result<> receive_request(Instance& instance, Interface& interface, Neighbor& nei
 // RFC 2328 §10.9
 void continue_exchange(Instance& instance, Interface& interface, Neighbor& neighbor) {
     Adjacency& adjacency = neighbor.adjacency;
-    if (adjacency.describe_at <= instance.now) repeat_description(instance, interface, neighbor);
+    if (adjacency.describe_at <= instance.now) {
+        if (!adjacency.we_are_master) return start_exchange(instance, interface, neighbor);
+        repeat_description(instance, interface, neighbor);
+    }
     if (!neighbor.is_exchanging()) return;
     if (adjacency.requests.empty()) {
         adjacency.request_at = never;
