@@ -1,0 +1,1 @@
+bierd_test(ospf bierd_ospf bierd_config test_simulator)
