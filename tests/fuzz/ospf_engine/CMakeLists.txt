@@ -1,0 +1,1 @@
+bierd_fuzzer(ospf_engine bierd_ospf test_simulator)

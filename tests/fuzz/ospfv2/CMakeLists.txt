@@ -1,0 +1,1 @@
+bierd_fuzzer(ospfv2 bierd_ospf)

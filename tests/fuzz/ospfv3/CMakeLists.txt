@@ -1,0 +1,1 @@
+bierd_fuzzer(ospfv3 bierd_ospf)
