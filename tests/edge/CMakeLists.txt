@@ -1,0 +1,1 @@
+bierd_test(edge bierd_edge bierd_config)

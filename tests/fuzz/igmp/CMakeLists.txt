@@ -1,0 +1,1 @@
+bierd_fuzzer(igmp bierd_edge)

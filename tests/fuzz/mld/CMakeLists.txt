@@ -1,0 +1,1 @@
+bierd_fuzzer(mld bierd_edge)

@@ -1,0 +1,1 @@
+bierd_fuzzer(oam bierd_oam)

@@ -1,0 +1,1 @@
+bierd_test(oam bierd_oam)
