@@ -59,6 +59,11 @@ void keep_equal_best(std::span<Path>& paths) {
                           path.attributes->cluster_list.size(), path.from->settings.address,
                           path.from->gateway);
     });
+    // Reflectors that are next hops would loop traffic between them, unless each step shortens this list.
+    const size_t reflections = paths.front().attributes->cluster_list.size();
+    const auto longer = std::ranges::stable_partition(
+        paths, [&](const Path& path) { return path.attributes->cluster_list.size() == reflections; });
+    paths = paths.first(paths.size() - longer.size());
 }
 
 }  // namespace

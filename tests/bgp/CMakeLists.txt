@@ -1,0 +1,1 @@
+bierd_test(bgp bierd_bgp bierd_compiler bierd_config)

@@ -1,0 +1,291 @@
+// RFC 9793. The prefix 192.0.2.77 lies somewhere behind neighbour 1, which is 192.0.2.11.
+#include "bgp/rig.h"
+
+namespace bierd::bgp::rig {
+namespace {
+
+std::string tlv(uint16_t type, const std::string& value) {
+    return fmt::format("{:04x}{:04x}{}", type, hex(value).size(), packed(value));
+}
+
+/// Of BFR-id 7.
+std::string bier_tlv(const std::string& sub_tlvs, int sub_domain = 0) {
+    return tlv(1, fmt::format("{:02x} 0007 00 {}", sub_domain, sub_tlvs));
+}
+
+constexpr const char* label_2000 = "0002 0004 00 3007d0";
+constexpr const char* bift_id_5 = "0003 0004 00 300005";
+constexpr const char* our_label = "0002 0004 00 3003e8";
+constexpr const char* our_bift_id = "0003 0004 00 300009";
+constexpr const char* via_us = "0004 0004 c0000201";
+constexpr const char* via_neighbor = "0004 0004 c000020b";
+
+struct Transit : Rig {
+    explicit Transit(const Settings& initial = external_neighbors(2)) : Rig(initial) { bring_up_all(); }
+
+    void take_both_types() {
+        set_ranges({{.first_id = bier::BiftId(1000)},
+                    {.type = bier::EncapsulationType::non_mpls, .first_id = bier::BiftId(9)}});
+    }
+
+    void receive(const std::string& value) {
+        announce_with(1, "192.0.2.77", mandatory(1, {65011, 65077}) + bier_attribute(value));
+    }
+
+    /// The value of the attribute that neighbour 2 holds.
+    std::string passed_on(std::string_view route = "192.0.2.77") {
+        const SentAttributes& attributes = wire(2).routes.at(prefix(route));
+        return attributes.contains(41) ? attributes.at(41).substr(3) : "none";
+    }
+};
+
+TEST_CASE("RFC 9793 4: a BFER attaches one BIER TLV for each sub-domain to its prefix") {
+    Transit rig;
+    CHECK(rig.wire(1).routes.at(prefix("192.0.2.1")).at(41) ==
+          "c0 " + packed("0001 000c 00 0001 00 0002 0004 00 3003e8"));
+
+    const bier::Advertisement first{
+        bier::SubDomainId(0), bier::BfrId(7), 0, 0, 0, {{.first_id = bier::BiftId(1000)}}};
+    const bier::Advertisement second{bier::SubDomainId(9),
+                                     bier::BfrId(258),
+                                     0,
+                                     0,
+                                     0,
+                                     {{bier::EncapsulationType::non_mpls, {1}, 3, bier::BiftId(0xabcde)}}};
+    rig.engine.set_announcements({{prefix("192.0.2.1"), {first, second}}}, rig.now);
+    rig.run();
+    CHECK(rig.passed_on("192.0.2.1") ==
+          packed("0001 000c 00 0007 00 0002 0004 00 3003e8  0001 000c 09 0102 00 0003 0004 03 1abcde"));
+
+    rig.engine.set_announcements({}, rig.now);
+    rig.run();
+    CHECK(rig.wire(2).routes.empty());
+}
+
+TEST_CASE("RFC 9793 4: bad lengths discard the attribute, and keep the route and the session") {
+    const std::string value =
+        GENERATE(as<std::string>(), "", "0001", "0001 000d 00 0007 00 0002 0004 00 3007d0",
+                 "0001 000c 00 0007 00 0002 0004 00 3007d0 00", "0001 0003 00 0007",
+                 "0001 000c 00 0007 00 0002 0005 00 3007d0", "0001 000b 00 0007 00 0002 0003 003007",
+                 "0001 000e 00 0007 00 0002 0006 00 3007d0 0004", "0001 000b 00 0007 00 0004 0003 c00002",
+                 "01 0004 00 0007 00 02 0004 01 3003e8");  // As freeRtr writes it.
+    CAPTURE(value);
+    Transit rig;
+    rig.receive(value);
+    CHECK(rig.route("192.0.2.77") == "10.0.1.2");
+    CHECK(rig.engine.view()->announcements.empty());
+    CHECK(rig.passed_on() == "none");
+    CHECK(rig.engine.rejected()["malformed-bier-attribute"] == 1);
+}
+
+TEST_CASE("RFC 9793 3: unknown and unexpected types are kept at every level, and Reserved is ignored") {
+    Transit rig;
+    const auto with = [](const std::string& range, const std::string& nexthop) {
+        return "7777 0001 aa" +
+               tlv(1,
+                   "00 0007 ff 0005 0000" + tlv(2, range + "ffff 0003 010203") + nexthop + "0001 0001 bb") +
+               "0002 0001 cc";
+    };
+    rig.receive(with("00 3007d0", via_neighbor));
+    CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2");
+    CHECK(rig.passed_on() == packed(with("00 3003e8", via_us)));
+}
+
+TEST_CASE("RFC 9793 3: a sub-domain twice voids the whole attribute") {
+    Transit rig;
+    const std::string value =
+        bier_tlv(label_2000) + bier_tlv("0002 0004 00 300bb8", 1) + bier_tlv("0002 0004 00 300fa0", 1);
+    rig.receive(value);
+    CHECK(rig.bift_entry(7).empty());
+    CHECK(rig.passed_on() == packed(value));
+}
+
+TEST_CASE("RFC 9793 3.1 and 3.2: each fault in a range voids exactly what the RFC says") {
+    const std::string mpls = label_2000;
+    const std::string non_mpls = bift_id_5;
+    const std::string by_label = "192.0.2.11 label 2000 via 10.0.1.2";
+    const std::string by_bift_id = "192.0.2.11 bift-id 5 via 10.0.1.2";
+    const auto [fault, first, second, entry] =
+        GENERATE_COPY(table<std::string, std::string, std::string, std::string>({
+            {"label past 20 bits", "0002 0004 01 3fffff" + non_mpls, "", by_bift_id},
+            {"label past 20 bits at another BSL", "0002 0004 01 4fffff" + mpls, "", by_label},
+            {"BIFT-id past 20 bits", "0003 0004 01 3fffff", "", ""},
+            {"BIFT-id past 20 bits beside a label", "0003 0004 01 3fffff" + mpls, "", by_label},
+            {"MPLS BSL twice", mpls + "0002 0004 00 400010 0002 0004 00 400020" + non_mpls, "", by_bift_id},
+            {"non-MPLS BSL twice", mpls + "0003 0004 00 400010 0003 0004 00 400020", "", ""},
+            {"non-MPLS BSL twice in another TLV", mpls, "0003 0004 00 400010 0003 0004 00 400020", by_label},
+            {"labels overlap", mpls + non_mpls, "0002 0004 01 3007cf", by_bift_id},
+            {"BIFT-ids overlap", non_mpls, "0003 0004 05 300000", ""},
+            {"BIFT-ids overlap beside a label", mpls + non_mpls, "0003 0004 05 300000", by_label},
+            {"a label may equal a BIFT-id", mpls + "0003 0004 00 3007d0", "", by_label},
+        }));
+    CAPTURE(fault);
+    Transit rig;
+    rig.take_both_types();
+    rig.receive(bier_tlv(first + via_neighbor) + bier_tlv(second + via_neighbor, 1));
+    CHECK(rig.bift_entry(7) == entry);
+}
+
+TEST_CASE("RFC 9793 3.1: the ranges of different routers may overlap") {
+    Transit rig;
+    rig.receive(bier_tlv(label_2000 + tlv(2, "00 4007d0 0004 0004 c000024d") + via_neighbor) +
+                bier_tlv(label_2000, 1));
+    CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2");
+}
+
+TEST_CASE("RFC 9793 3.3: of two Nexthops the first counts, and we send one") {
+    Transit rig;
+    rig.receive(bier_tlv(std::string(label_2000) + via_neighbor + "0004 0004 c000024d"));
+    CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2");
+    CHECK(rig.passed_on() == bier_tlv(std::string(our_label) + via_us));
+}
+
+TEST_CASE("RFC 9793 3: the attribute means nothing on a prefix that is not a host") {
+    Transit rig;
+    rig.announce(1, "203.0.113.0/24", bier_attribute(bier_tlv(label_2000)));
+    CHECK(rig.bift_entry(7).empty());
+    CHECK(rig.passed_on("203.0.113.0/24") == bier_tlv(label_2000));
+}
+
+TEST_CASE("RFC 9793 3: the attribute is read on SAFI 1, 2 and 4 of both families") {
+    const int afi = GENERATE(1, 2);
+    const int safi = GENERATE(1, 2, 4);
+    CAPTURE(afi, safi);
+    Rig rig(external_neighbors(1));
+    rig.bring_up(1, fmt::format("01 04 {:04x} 00 {:02x}", afi, safi));
+    const std::string reach =
+        fmt::format("{:04x} {:02x} {} 00 {:02x} {} {}", afi, safi,
+                    afi == 1 ? "04 0a000102" : "10 20010db8000100000000000000000002",
+                    (afi == 1 ? 32 : 128) + (safi == 4 ? 24 : 0), safi == 4 ? "000641" : "",
+                    afi == 1 ? "c0000263" : "20010db8000000000000000000000063");
+    rig.update(
+        1, attribute(0x80, 14, reach) + "40010100" + as_path({65011}) + bier_attribute(bier_tlv(label_2000)),
+        "");
+    CHECK(rig.bift_entry(7) ==
+          (afi == 1 ? "192.0.2.99 label 2000 via 10.0.1.2" : "2001:db8::63 label 2000 via 10.0.1.2"));
+    CHECK(rig.engine.view()->routes.size() == (safi == 1 ? 1 : 0));
+    // Our own prefix, and End-of-RIB.
+    CHECK(rig.wire(1).all(MessageType::update).size() == (afi == 1 ? 2 : 1));
+}
+
+TEST_CASE("RFC 9793 4: prefixes with the same BFR-id are left out") {
+    Transit rig;
+    rig.receive(bier_tlv(label_2000));
+    rig.announce(2, "192.0.2.12", bier_attribute(bier_tlv(label_2000)));
+    CHECK(rig.bift_entry(7).empty());
+    rig.announce(2, "192.0.2.12");
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+}
+
+TEST_CASE("RFC 9793 4: a route is passed on with our Nexthop and our ranges") {
+    Transit rig;
+    rig.receive(bier_tlv(GENERATE(as<std::string>(), label_2000, std::string(label_2000) + via_neighbor,
+                                  tlv(2, std::string("05 3007d0") + via_neighbor))));
+    CHECK(rig.passed_on() == bier_tlv(std::string(our_label) + via_us));
+    rig.take_both_types();
+    CHECK_THAT(rig.passed_on(), Catch::Matchers::StartsWith("0001001c") &&
+                                    Catch::Matchers::Matches(".*" + packed(our_bift_id) + ".*"));
+}
+
+TEST_CASE("RFC 9793 4: without a new Nexthop the ranges stay") {
+    Settings settings = external_neighbors(2);
+    settings.neighbors[1].bier_nexthop_self = false;
+    Transit rig(settings);
+    rig.receive(bier_tlv(label_2000));
+    CHECK(rig.passed_on() == bier_tlv(label_2000));
+}
+
+TEST_CASE("RFC 9793 4: the TLV of an unsupported sub-domain is untouched") {
+    Transit rig;
+    rig.receive(bier_tlv("0002 0004 00 300bb8", 5) + bier_tlv(label_2000));
+    CHECK(rig.passed_on() == bier_tlv("0002 0004 00 300bb8", 5) + bier_tlv(std::string(our_label) + via_us));
+}
+
+TEST_CASE("RFC 9793 4: an unsupported BSL keeps its old next hop, nested in its encapsulation") {
+    const auto [nested, top, kept] = GENERATE(table<std::string, std::string, std::string>({
+        {"0004 0004 c0000263", via_neighbor, "0004 0004 c0000263"},
+        {"", via_neighbor, via_neighbor},
+        {"", "", "0004 0004 c000024d"},
+    }));
+    Transit rig;
+    rig.receive(bier_tlv(label_2000 + tlv(2, "01 400bb8" + nested) + top));
+    CHECK(rig.passed_on() == bier_tlv(our_label + tlv(2, "01 400bb8" + kept) + via_us));
+}
+
+TEST_CASE("RFC 9793 4: a range that we ignore is not replaced by ours") {
+    Transit rig;
+    rig.take_both_types();
+    rig.receive(bier_tlv(std::string("0002 0004 01 3fffff") + bift_id_5));
+    CHECK(rig.passed_on() == bier_tlv(tlv(2, "01 3fffff 0004 0004 c000024d") + our_bift_id + via_us));
+}
+
+TEST_CASE("RFC 9793 5: the BFR-NBR is the encapsulation's Nexthop, else the TLV's, else the prefix") {
+    Transit rig;
+    rig.announce(2, "198.51.100.0/24");
+    rig.receive(bier_tlv(tlv(2, "00 3007d0 0004 0004 c6336405") + via_neighbor));
+    CHECK(rig.bift_entry(7) == "198.51.100.5 label 2000 via 10.0.2.2 tunnel");
+    rig.receive(bier_tlv(std::string(label_2000) + via_neighbor));
+    CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2");
+    rig.receive(bier_tlv(label_2000));
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+
+    rig.receive(
+        bier_tlv(std::string(label_2000) + GENERATE(as<std::string>(), "0004 0004 cb007101", via_us)));
+    CHECK(rig.bift_entry(7).empty());
+    CHECK(rig.problem_kinds() == std::vector<std::string>{"unreachable-bfr-nbr"});
+}
+
+TEST_CASE("RFC 9793 5: only a neighbour that is known to be on the link is reached without a tunnel") {
+    Transit rig;
+    const std::string value = bier_tlv(label_2000);
+    rig.announce(1, "192.0.2.77", bier_attribute(value));
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2");
+
+    SECTION("not one behind a speaker that does not know the attribute") {
+        rig.announce(1, "192.0.2.77", attribute(0xe0, 41, value));
+    }
+    SECTION("not one of two that both look like the neighbour") {
+        rig.announce(1, "192.0.2.78", bier_attribute(tlv(1, std::string("00 0008 00") + label_2000)));
+    }
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+}
+
+TEST_CASE("RFC 9793 5: a prefix from inside our AS that we leave untouched is marked as not ours") {
+    Settings settings = external_neighbors(2);
+    settings.neighbors[0].as = 65001;
+    Transit rig(settings);
+    rig.announce(1, "192.0.2.11", bier_attribute(bier_tlv(label_2000, 5)));
+    CHECK(rig.wire(2).routes.at(prefix("192.0.2.11")).at(41) == "e0 " + bier_tlv(label_2000, 5));
+}
+
+TEST_CASE("RFC 9793 5: equal paths give equal-cost BFR-NBRs, each with its own label") {
+    Transit rig;
+    rig.receive(bier_tlv(std::string(label_2000) + via_neighbor));
+    rig.announce_with(
+        2, "192.0.2.77",
+        mandatory(2, {65012, 65077}) + bier_attribute(bier_tlv("0002 0004 00 300bb8 0004 0004 c000020c")));
+    CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2, 192.0.2.12 label 3000 via 10.0.2.2");
+}
+
+TEST_CASE("RFC 9793 7: by default the attribute is neither sent to another AS nor accepted from it") {
+    Settings settings = external_neighbors(2);
+    settings.neighbors[0].bier.reset();
+    Transit rig(settings);
+    CHECK(!rig.wire(1).routes.at(prefix("192.0.2.1")).contains(41));
+
+    rig.announce(1, "192.0.2.77", GENERATE(attribute(0x80, 41, "00"), bier_attribute("00")));
+    CHECK(rig.route("192.0.2.77") == "10.0.1.2");
+    CHECK(rig.engine.rejected()["malformed-bier-attribute"] == 0);
+    rig.receive(bier_tlv(label_2000));
+    CHECK(rig.engine.view()->announcements.empty());
+    CHECK(rig.passed_on() == "none");
+    CHECK(rig.problem_kinds() == std::vector<std::string>{"bier-not-allowed"});
+
+    rig.settings.neighbors[0].bier = true;
+    rig.reload();
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+    CHECK(rig.wire(1).routes.at(prefix("192.0.2.1")).contains(41));
+}
+
+}  // namespace
+}  // namespace bierd::bgp::rig

@@ -1,0 +1,1 @@
+bierd_fuzzer(bgp bierd_bgp)
