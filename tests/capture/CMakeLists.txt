@@ -1,0 +1,1 @@
+bierd_test(capture bierd_capture)
