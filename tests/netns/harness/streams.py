@@ -75,7 +75,7 @@ class Stream:
         self._receivers = {self._join(*self._place(host)): self._place(host)[0].name for host in receivers}
         self._taps = {packet_socket(*self._place(host)): self._place(host)[0].name for host in bystanders}
         self._arrivals = {end: collections.Counter() for end in (*self._receivers, *self._taps)}
-        self._lock = threading.Lock()
+        self._highest = dict.fromkeys(self._arrivals, -1)
         self._thread = threading.Thread(target=self._run, args=(1 / rate, longest * SLOWDOWN), daemon=True)
         self._thread.start()
         if wait:
@@ -110,9 +110,9 @@ class Stream:
             assert self._thread.is_alive(), "the stream has ended"
             time.sleep(0.01)
 
-    def report(self):
-        """Covers what was sent since the last report, or since wait_flowing()."""
-        numbers = range(self._counted_from, self.sent)
+    def report(self, first=None):
+        """Covers the datagrams from number `first` on; by default those since report() or wait_flowing()."""
+        numbers = range(self._counted_from if first is None else first, self.sent)
         self._counted_from = numbers.stop
         deadline = time.monotonic() + SLOWDOWN
         while self._behind(numbers.stop - 1) and time.monotonic() < deadline:
@@ -120,10 +120,9 @@ class Stream:
         time.sleep(0.05 * SLOWDOWN)  # A duplicate may trail its original.
 
         def count(ends, measure):
-            with self._lock:
-                totals = {
-                    name: sum(measure(self._arrivals[end][n]) for n in numbers) for end, name in ends.items()
-                }
+            totals = {
+                name: sum(measure(self._arrivals[end][n]) for n in numbers) for end, name in ends.items()
+            }
             return {name: total for name, total in totals.items() if total}
 
         return Report(
@@ -180,10 +179,7 @@ class Stream:
 
     def _behind(self, number):
         """The receivers that have had neither this datagram nor a later one."""
-        with self._lock:
-            return [
-                name for end, name in self._receivers.items() if max(self._arrivals[end], default=-1) < number
-            ]
+        return [name for end, name in self._receivers.items() if self._highest[end] < number]
 
     def _run(self, interval, longest):
         due = time.monotonic()
@@ -207,8 +203,9 @@ class Stream:
     def _note(self, end, data):
         _, found, rest = data.partition(self._token)
         if found and (end in self._taps or rest[4:] == self._padding):
-            with self._lock:
-                self._arrivals[end][int.from_bytes(rest[:4], "big")] += 1
+            number = int.from_bytes(rest[:4], "big")
+            self._arrivals[end][number] += 1
+            self._highest[end] = max(self._highest[end], number)
 
 
 def deliver(sender, receivers, count=50, **options):

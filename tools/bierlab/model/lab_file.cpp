@@ -72,6 +72,8 @@ yaml::Type<std::vector<Node>> nodes_type() {
                       "Default: none, a transit router")
             .optional("as", &Node::as, yaml::integer<uint32_t>(1, UINT32_MAX - 1),
                       "For BGP. Default: 65000 plus the node's number")
+            .optional("reflector", &Node::reflector, yaml::boolean(),
+                      "For BGP: its neighbours in the same AS are its clients. Default: false")
             .optional("config", &Node::config, fragment_type(), "Merged over the generated bierd.yaml")
             .optional("native-config", &Node::native_config, yaml::text(),
                       "Lines to add to the configuration of FRR's routing daemon, or of BIRD")
@@ -146,8 +148,10 @@ void check_lab(const Topology& lab, const yaml::Node& source, Errors& errors) {
         if (node.kind == Kind::bird && lab.underlay == Protocol::isis) {
             errors.add(node.position, "BIRD has no IS-IS; use kind: frr");
         }
-        refuse_unless(lab.underlay == Protocol::bgp && node.is_router(), source["nodes"][node.name], "as",
-                      "a router and the underlay bgp", errors);
+        for (const char* key : {"as", "reflector"}) {
+            refuse_unless(lab.underlay == Protocol::bgp && node.is_router(), source["nodes"][node.name], key,
+                          "a router and the underlay bgp", errors);
+        }
     }
     check_links(lab, source["links"], errors);
 }

@@ -24,6 +24,7 @@ struct Node {
     Kind kind = Kind::bierd;
     bier::BfrId bfr_id;
     std::optional<uint32_t> as;
+    bool reflector = false;
     yaml::Node config;
     std::string native_config;
     yaml::Position position;

@@ -52,12 +52,21 @@ yaml::Node link_state_section(const Topology& lab, const Node& router) {
 }
 
 yaml::Node bgp_section(const Topology& lab, const Node& router) {
-    yaml::Node section = make_tree(fmt::format("{{as: {}, interfaces: {}, neighbors: []}}", *router.as,
-                                               interface_list(lab, router, false)),
-                                   router.position);
+    std::vector<std::string> networks;
+    for (const Port& port : lab.ports_of(router)) {
+        if (lab.links[port.link].edge)
+            networks.push_back(fmt::format("'{}'", port.address(lab.family()).network()));
+    }
+    yaml::Node section =
+        make_tree(fmt::format("{{as: {}, interfaces: {}, networks: [{}], neighbors: []}}", *router.as,
+                              interface_list(lab, router, false), join(networks, ", ")),
+                  router.position);
     for (const Port& peer : lab.neighbors_of(router)) {
-        const std::string text = fmt::format("{{address: '{}', as: {}, bier: true}}",
-                                             peer.address(lab.family()).address, *lab.nodes[peer.node].as);
+        const bool internal = lab.nodes[peer.node].as == router.as;
+        const std::string text =
+            fmt::format("{{address: '{}', as: {}, bier: true{}{}}}", peer.address(lab.family()).address,
+                        *lab.nodes[peer.node].as, internal ? ", next-hop-self: true" : "",
+                        internal && router.reflector ? ", route-reflector-client: true" : "");
         child_of(section, "neighbors")
             .children.push_back(
                 with_link_settings(lab, lab.links[peer.link], make_tree(text, router.position)));

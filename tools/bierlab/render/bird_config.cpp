@@ -26,11 +26,13 @@ std::string bird_ospf(const Topology& lab, const Node& router) {
 std::string bird_bgp(const Topology& lab, const Node& router, std::string_view channel) {
     std::string text = fmt::format("protocol direct {{ {}; check link; }}\n", channel);
     for (const Port& peer : lab.neighbors_of(router)) {
+        const bool client = router.reflector && lab.nodes[peer.node].as == router.as;
         text += fmt::format(
-            "protocol bgp {{\n    local as {};\n    neighbor {} as {};\n    direct;\n"
+            "protocol bgp {{\n    local as {};\n    neighbor {} as {};\n    direct;\n    rr client {};\n"
             "    connect delay time 1;\n    connect retry time 1;\n    error wait time 1, 2;\n"
-            "    {} {{ import all; export all; }};\n}}\n",
-            *router.as, peer.address(lab.family()).address, *lab.nodes[peer.node].as, channel);
+            "    {} {{ import all; export all; next hop self; }};\n}}\n",
+            *router.as, peer.address(lab.family()).address, *lab.nodes[peer.node].as, client ? "yes" : "no",
+            channel);
     }
     return text;
 }

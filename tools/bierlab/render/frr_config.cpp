@@ -60,6 +60,9 @@ std::string frr_bgp(const Topology& lab, const Node& router) {
         text += fmt::format(" neighbor {0} remote-as {1}\n neighbor {0} timers connect 1\n", address,
                             *lab.nodes[peer.node].as);
         activations += fmt::format("  neighbor {} activate\n", address);
+        if (lab.nodes[peer.node].as != router.as) continue;
+        activations += fmt::format("  neighbor {} next-hop-self force\n", address);
+        if (router.reflector) activations += fmt::format("  neighbor {} route-reflector-client\n", address);
     }
     return text +
            fmt::format(" address-family {} unicast\n  redistribute connected\n{} exit-address-family\n",

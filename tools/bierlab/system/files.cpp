@@ -42,7 +42,7 @@ Path own_directory() {
 
 Path find_program(const std::string& name) {
     const Path own = own_directory();
-    std::vector<Path> places = {own, own.parent_path() / "sbin"};
+    std::vector<Path> places = {own};
     const char* search_path = std::getenv("PATH");
     std::istringstream entries(search_path != nullptr ? search_path : "");
     for (std::string entry; std::getline(entries, entry, ':');) {
