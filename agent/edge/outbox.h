@@ -26,7 +26,12 @@ struct Outbox {
 
     void reject(std::string_view place, const Error& error) {
         rejected.count(error.reason);
-        log::warning("{}: {}", place, error.message);
+        // Two lines with a rate limit each, so that a flood of bad packets cannot hide a refusal.
+        if (error.reason.ends_with("-limit")) {
+            log::warning("{}: {}", place, error.message);
+        } else {
+            log::warning("{}: ignored: {}", place, error.message);
+        }
     }
 };
 

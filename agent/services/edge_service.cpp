@@ -59,6 +59,12 @@ std::vector<Problem> EdgeService::problems() const {
     return problems;
 }
 
+// After the process was held up, hellos that have arrived must count before their senders time out.
+void EdgeService::advance(Time now) {
+    for (const auto& [interface, socket] : sockets_) socket->read_batch();
+    engine_.advance(now);
+}
+
 void EdgeService::flush() {
     engine_.advance(io::EventLoop::now());
     const std::set<IfIndex> active = engine_.active_interfaces();

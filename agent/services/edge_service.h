@@ -8,7 +8,7 @@
 namespace bierd::services {
 
 /// Every method settles by itself.
-class EdgeService : public Service {
+class EdgeService : public Service, private Timed {
 public:
     EdgeService(Context context, const edge::Settings& settings,
                 std::function<void(const bier::Packet&)> send);
@@ -29,7 +29,9 @@ public:
     const Tally& rejected() const { return engine_.rejected(); }
 
 private:
-    Timed& timed() override { return engine_; }
+    Timed& timed() override { return *this; }
+    void advance(Time now) override;
+    Time next_deadline() const override { return engine_.next_deadline(); }
     void flush() override;
     void open_socket(IfIndex interface);
     void save_roles();

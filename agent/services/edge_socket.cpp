@@ -101,13 +101,13 @@ Result<std::unique_ptr<EdgeSocket>> EdgeSocket::open(io::EventLoop& loop, IfInde
     auto descriptor = open_membership_socket(interface);
     if (!descriptor) return std::unexpected(descriptor.error());
     auto socket = std::make_unique<EdgeSocket>();
+    socket->handler_ = std::move(handler);
     socket->link_socket_ = std::move(*descriptor);
-    socket->watch_ = std::make_unique<io::Watch>(
-        loop, socket->link_socket_.get(), io::Watch::For::reading,
-        [self = socket.get(), handler = std::move(handler), drained = std::move(drained)] {
-            self->read_batch(handler);
-            drained();
-        });
+    socket->watch_ = std::make_unique<io::Watch>(loop, socket->link_socket_.get(), io::Watch::For::reading,
+                                                 [self = socket.get(), drained = std::move(drained)] {
+                                                     self->read_batch();
+                                                     drained();
+                                                 });
     return socket;
 }
 
@@ -117,7 +117,7 @@ Result<> EdgeSocket::send(const edge::Transmission& transmission) {
     return send_on_link(transmission);
 }
 
-void EdgeSocket::read_batch(const Handler& handler) const {
+void EdgeSocket::read_batch() const {
     std::array<uint8_t, UINT16_MAX> buffer;
     for (int count = 0; count < edge_batch_size; ++count) {
         sockaddr_ll from{};
@@ -126,8 +126,8 @@ void EdgeSocket::read_batch(const Handler& handler) const {
                                       reinterpret_cast<sockaddr*>(&from), &from_size);
         if (size < 0) return;
         if (from.sll_pkttype == PACKET_OTHERHOST) continue;
-        handler(ntohs(from.sll_protocol) == ETHERTYPE_IP ? Family::ipv4 : Family::ipv6,
-                ByteView(buffer).first(size), from.sll_pkttype == PACKET_OUTGOING);
+        handler_(ntohs(from.sll_protocol) == ETHERTYPE_IP ? Family::ipv4 : Family::ipv6,
+                 ByteView(buffer).first(size), from.sll_pkttype == PACKET_OUTGOING);
     }
 }
 

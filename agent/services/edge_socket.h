@@ -18,13 +18,15 @@ public:
     static Result<std::unique_ptr<EdgeSocket>> open(io::EventLoop& loop, IfIndex interface, Handler handler,
                                                     io::Callback drained);
 
+    /// Passes a fair share of the waiting packets to the handler.
+    void read_batch() const;
     Result<> send(const edge::Transmission& transmission);
 
 private:
-    void read_batch(const Handler& handler) const;
     Result<> send_on_link(const edge::Transmission& transmission) const;
     Result<> send_through_stack(const edge::Transmission& transmission);
 
+    Handler handler_;
     io::FileDescriptor link_socket_;
     std::map<Family, io::FileDescriptor> raw_sockets_;
     std::unique_ptr<io::Watch> watch_;

@@ -35,8 +35,9 @@ void Listener::answer(const Bfer& asker, Duration delay, Time now) {
 }
 
 void Listener::withdraw() {
-    std::vector<Record> records;
     for (const auto& [group, filter] : wanted_) changes_.try_emplace(group);
+    std::vector<Record> records;
+    records.reserve(changes_.size());
     for (const auto& [group, change] : changes_) records.push_back({RecordType::to_include, group});
     if (!records.empty()) report(records, channel_.domain().reachable);
 }
