@@ -40,12 +40,11 @@ TlvPacker opening(const LspContent& content) {
 
 std::map<uint8_t, Bytes> FragmentLayout::arrange(const LspContent& content, size_t room) {
     const std::vector<NamedItem> items = named_items(content);
-    std::vector<TlvPacker> fragments;
+    std::map<uint8_t, TlvPacker> fragments;
     // Newcomers land at the ends of the fragments. The second round sorts them in, so that the same content
     // always gives the same bytes.
     for (int round = 0; round < 2; ++round) {
-        fragments.assign(max_fragments, {});
-        fragments.front() = opening(content);
+        fragments = {{0, opening(content)}};
         const auto old_places = std::exchange(places_, {});
         const auto place = [&](const NamedItem& named, size_t fragment) {
             if (fragments[fragment].size_with(named.item) > room) return false;
@@ -69,8 +68,8 @@ std::map<uint8_t, Bytes> FragmentLayout::arrange(const LspContent& content, size
     }
 
     std::map<uint8_t, Bytes> arranged;
-    for (size_t fragment = 0; fragment < max_fragments; ++fragment) {
-        const ByteView tlvs = fragments[fragment].view();
+    for (const auto& [fragment, packer] : fragments) {
+        const ByteView tlvs = packer.view();
         if (fragment == 0 || !tlvs.empty()) arranged[fragment].assign(tlvs.begin(), tlvs.end());
     }
     return arranged;

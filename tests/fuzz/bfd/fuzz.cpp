@@ -1,5 +1,6 @@
 // One session. The input is a series of records: a pause, a length, and a packet. Your Discriminator, unless
 // it is zero, is made the session's.
+#include <algorithm>
 #include <cstdlib>
 
 #include "base/log.h"

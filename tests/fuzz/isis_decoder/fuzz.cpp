@@ -1,4 +1,5 @@
 // The input is one PDU. Whatever decodes must come out the same after it has been encoded again.
+#include <algorithm>
 #include <cstdlib>
 
 #include "isis/memory.h"

@@ -1,6 +1,7 @@
 // A level 1-2 router with a neighbour on a point-to-point link and one on a LAN. The input is a series of
 // records: a byte for the link and the pause, a 16-bit length, and a PDU, whose length and checksum are put
 // right.
+#include <algorithm>
 #include <cstdlib>
 
 #include "base/checksum.h"
