@@ -1,3 +1,5 @@
+#include <set>
+
 #include "bfd/engine.h"
 #include "support/catch.h"
 #include "support/hex.h"

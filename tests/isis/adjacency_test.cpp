@@ -21,7 +21,7 @@ Field dis_is(std::string_view lan_id) {
 TEST_CASE("IS-IS: an adjacency comes up without waiting for a periodic Hello") {
     Domain domain(pair_on(GENERATE(false, true)),
                   [](size_t, Settings& settings) { settings.interfaces["eth1"].hello_interval = 30s; });
-    CHECK(domain.converge(Family::ipv4, 500ms) == "");
+    CHECK(domain.converge(Family::ipv4, 500ms) == no_fault);
     CHECK(domain.isis(0).neighbors().at(0).id == "0000.0000.0002");
     CHECK(field(domain.isis(0).neighbors().at(0).details, "hostname") == Field("r1"));
     CHECK(domain.problems(0).empty());
@@ -29,7 +29,7 @@ TEST_CASE("IS-IS: an adjacency comes up without waiting for a periodic Hello") {
 
 TEST_CASE("IS-IS: a link that works one way only is not used") {
     Domain domain(pair_on(GENERATE(false, true)));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.set_tap([](size_t sender, underlay::Packet&) { return sender != 0; });
     domain.run_for(8s);
     CHECK(domain.isis(0).neighbors().at(0).protocol_state == "Initializing");
@@ -84,7 +84,7 @@ TEST_CASE("IS-IS: each mismatch is named, and goes once it is put right") {
         settings.families.ipv6 = kind != "address-mismatch" || settings.system_id.value == 2;
         right = settings;
     });
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.reload(1, change);
     domain.run_for(8s);
     for (const size_t router : {0, 1}) {
@@ -92,13 +92,13 @@ TEST_CASE("IS-IS: each mismatch is named, and goes once it is put right") {
         CHECK(domain.problems(router) == Kinds{kind});
     }
     domain.reload(1, [&](Settings& settings) { settings = right; });
-    CHECK(domain.converge() == "");
+    CHECK(domain.converge() == no_fault);
     CHECK(domain.problems(0).empty());
 }
 
 TEST_CASE("IS-IS: an MTU mismatch is named, and the adjacency recovers when it is put right") {
     Domain domain(pair_on(GENERATE(false, true)));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.set_mtu(0, 0, 9000);
     domain.run_for(8s);
     REQUIRE(domain.problems(0) == Kinds{"mtu-mismatch"});
@@ -107,7 +107,7 @@ TEST_CASE("IS-IS: an MTU mismatch is named, and the adjacency recovers when it i
     domain.set_mtu(0, 0, 1400);
     CHECK(domain.problems(0) == Kinds{"mtu-too-small"});
     domain.set_mtu(0, 0, 1500);
-    CHECK(domain.converge() == "");
+    CHECK(domain.converge() == no_fault);
 }
 
 TEST_CASE("IS-IS: interfaces that are missing, down or unanswered are named") {
@@ -121,17 +121,17 @@ TEST_CASE("IS-IS: interfaces that are missing, down or unanswered are named") {
 
 TEST_CASE("IS-IS: the DIS is the router with the highest priority, then MAC address") {
     Domain domain(sim::Blueprint().lan({0, 1, 2}));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     CHECK(dis_of(domain, 0) == dis_is("0000.0000.0003.01"));
 
     domain.reload(0, [](Settings& settings) { settings.interfaces["eth1"].priority = 100; });
     domain.run_for(1s);
     CHECK(dis_of(domain, 2) == dis_is("0000.0000.0001.01"));
     CHECK(domain.lsp_field(1, LspId::of(NodeId::of({3}, 1)), "lifetime") == Field(int64_t{0}));
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
 
     domain.crash(0);
-    CHECK(domain.converge() == "");
+    CHECK(domain.converge() == no_fault);
     CHECK(dis_of(domain, 1) == dis_is("0000.0000.0003.01"));
 }
 
@@ -147,7 +147,7 @@ TEST_CASE("IS-IS: either of two parallel unnumbered links carries the traffic") 
     CHECK(domain.route(0, 1)->gateways.size() == 2);
     for (const size_t wire : {0, 1}) {
         domain.set_up(wire, false);
-        CHECK(sim::converge(domain, Family::ipv4, 10) == "");
+        CHECK(sim::converge(domain, Family::ipv4, 10) == no_fault);
         domain.set_up(wire, true);
     }
 }
@@ -156,7 +156,7 @@ TEST_CASE("IS-IS: a reload changes metrics, timers and keys without dropping an 
     Domain domain(pair_on(GENERATE(false, true)), [](size_t, Settings& settings) {
         settings.interfaces["eth1"].keys = settings.keys.two = key(Hash::md5, "old");
     });
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     const auto reload_each = [&](const std::function<void(Keys&)>& change) {
         for (const size_t router : {0, 1}) {
             domain.reload(router, [&](Settings& settings) {
@@ -202,7 +202,7 @@ TEST_CASE("IS-IS: LSPs under another key are refused, and that is named") {
 TEST_CASE("IS-IS: BFD is asked for each family, and its failure ends the adjacency at once") {
     Domain domain(sim::ring(3),
                   [](size_t, Settings& settings) { settings.interfaces["eth1"].bfd = {10ms, 3}; });
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     const auto requests = domain.isis(0).bfd_requests();
     REQUIRE(requests.size() == 2);
     CHECK(requests[0] == underlay::BfdRequest{{IfIndex(2), test::ip("10.0.0.2")}, {10ms, 3}});

@@ -220,12 +220,12 @@ TEST_CASE("IS-IS: a change of code points applies to the LSPs that are held") {
     domain.run_for(2s);
     CHECK(domain.view(0)->announcements.empty());
     domain.reload(0, [](Settings& settings) { settings.code_points.bier = 33; });
-    CHECK(domain.converge() == "");
+    CHECK(domain.converge() == no_fault);
 }
 
 TEST_CASE("IS-IS: a router that stops advertising BIER leaves every BIFT") {
     Domain domain(sim::chain(3));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.announce(2, {});
     domain.run_for(1s);
     CHECK(sim::compile_bifts(domain, 0, bier::Protocol::isis).find(BfrId(3)) == nullptr);

@@ -8,6 +8,7 @@
 
 namespace bierd::isis::testing {
 
+using sim::no_fault;
 using Adjust = std::function<void(size_t router, Settings&)>;
 
 /// Level 2 in area 49.0001, with Hellos each second. Router n has the system id n + 1.

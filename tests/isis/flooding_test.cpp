@@ -62,7 +62,7 @@ TEST_CASE("IS-IS: our own LSP is replaced if a neighbour has a newer one, or pur
     domain.run_for(1s);
     CHECK(domain.lsp_field(2, lsp_of(0), "sequence") == Field("0x000001f5"));
     CHECK(domain.lsp_field(1, lsp_of(0, 7), "lifetime") == purged);
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
 }
 
 TEST_CASE("IS-IS: an LSP at the highest sequence number is purged, and starts again at 1") {
@@ -72,7 +72,7 @@ TEST_CASE("IS-IS: an LSP at the highest sequence number is purged, and starts ag
     domain.run_for(1s);
     CHECK(domain.lsp_field(1, lsp_of(0), "lifetime") == purged);
     CHECK(domain.problems(0) == Kinds{"sequence-exhausted"});
-    CHECK(domain.converge(Family::ipv4, 125s) == "");
+    CHECK(domain.converge(Family::ipv4, 125s) == no_fault);
     CHECK(domain.lsp_field(2, lsp_of(0), "sequence") == Field("0x00000001"));
     CHECK(domain.problems(0).empty());
 }
@@ -123,10 +123,10 @@ TEST_CASE("IS-IS: a full database refuses more, but takes a version that is no l
 
 TEST_CASE("IS-IS: a new system id leaves no LSP under the old one") {
     Domain domain(sim::chain(3));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.reload(1, [](Settings& settings) { settings.system_id = {99}; });
     domain.run_for(3s);
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
     CHECK(domain.lsp_field(0, lsp_of(1), "lifetime") == purged);
 }
 

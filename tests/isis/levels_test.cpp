@@ -33,7 +33,7 @@ TEST_CASE("IS-IS: BIER Info is kept when a prefix is leaked between levels") {
     const Family family = GENERATE(Family::ipv4, Family::ipv6);
     Domain domain(sim::chain(5), three_areas);
     domain.announce_all(family);
-    CHECK(domain.converge(family) == "");
+    CHECK(domain.converge(family) == no_fault);
     CHECK(domain.route(0, 1, family)->type == "level-1");
     CHECK(domain.route(0, 4, family)->type == "inter-area");
     CHECK(domain.route(2, 4, family)->type == "level-2");
@@ -96,12 +96,12 @@ TEST_CASE("IS-IS: a border router that is no BFR is tunnelled past") {
 TEST_CASE("IS-IS: a reload adds and removes a level") {
     Domain domain(sim::Blueprint().lan({0, 1}).link(1, 2),
                   [](size_t, Settings& settings) { settings.levels = Levels::both; });
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     for (const auto& [levels, type] :
          {std::pair(Levels::two, "level-2"), std::pair(Levels::both, "level-1")}) {
         domain.reload(1, [&](Settings& settings) { settings.levels = levels; });
         domain.run_for(3s);
-        CHECK(domain.converge() == "");
+        CHECK(domain.converge() == no_fault);
         CHECK(domain.route(0, 2)->type == type);
         CHECK(domain.problems(1).empty());
     }
@@ -151,7 +151,7 @@ TEST_CASE("IS-IS: the attached bit and leaks work within the IPv6 topology") {
         settings.topologies = {ipv6_topology};
     });
     move_to_topology(domain, Family::ipv6, ipv6_topology);
-    CHECK(domain.converge(Family::ipv6) == "");
+    CHECK(domain.converge(Family::ipv6) == no_fault);
     CHECK(domain.route(0, test::prefix("::/0")));
 }
 

@@ -20,7 +20,7 @@ TEST_CASE("IS-IS: no other router notices a restart, planned or not") {
         if (two_levels && router >= 2 && router != 3) settings.areas = {area(2)};
     });
     domain.run_for(10s);
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     const auto views = [&] {
         return std::array{domain.view(0), domain.view(1), domain.view(2), domain.view(4)};
     };
@@ -31,7 +31,7 @@ TEST_CASE("IS-IS: no other router notices a restart, planned or not") {
     domain.start(3, true);
     CHECK_FALSE(domain.isis(3).is_synchronised());
     REQUIRE(domain.run_until([&] { return domain.isis(3).is_synchronised(); }, 2s, 10ms));
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
     domain.run_for(70s);
     CHECK(views() == before);  // Not even SPF has run.
     if (!two_levels) CHECK(domain.databases_agree());
@@ -40,17 +40,17 @@ TEST_CASE("IS-IS: no other router notices a restart, planned or not") {
 
 TEST_CASE("IS-IS: a restarted router is right from the moment that it says so, despite loss") {
     Domain domain(sim::random_blueprint(3), {}, GENERATE(1, 2, 3));
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.stop(0, true);
     domain.set_weather({.loss = 0.1});
     domain.start(0, true);
     REQUIRE(domain.run_until([&] { return domain.isis(0).is_synchronised(); }, 10s, 10ms));
-    CHECK(sim::Oracle(domain, Family::ipv4).check_bifts(0, bier::Protocol::isis) == "");
+    CHECK(sim::Oracle(domain, Family::ipv4).check_bifts(0, bier::Protocol::isis) == no_fault);
 }
 
 TEST_CASE("IS-IS: a restart that takes too long, or lacks its memory, ends in a right network") {
     Domain domain(star());
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     if (GENERATE(true, false)) {
         domain.stop(3, true);
     } else {
@@ -60,20 +60,20 @@ TEST_CASE("IS-IS: a restart that takes too long, or lacks its memory, ends in a 
     CHECK_FALSE(domain.route(0, 2));
     domain.start(3, true);
     REQUIRE(domain.run_until([&] { return domain.isis(3).is_synchronised(); }, 5s, 10ms));
-    CHECK(sim::Oracle(domain, Family::ipv4).check_routes(3) == "");
-    CHECK(domain.converge(Family::ipv4, 1s) == "");
+    CHECK(sim::Oracle(domain, Family::ipv4).check_routes(3) == no_fault);
+    CHECK(domain.converge(Family::ipv4, 1s) == no_fault);
 }
 
 TEST_CASE("IS-IS: what changed during a restart is caught up") {
     Domain domain(star());
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.stop(3, true);
     domain.crash(4);
     bier::Announcement renumbered = domain.router(3).announcements.front();
     renumbered.advertisements.front().bfr_id = bier::BfrId(77);
     domain.announce(3, {renumbered});
     domain.start(3, true);
-    CHECK(domain.converge(Family::ipv4, 8s) == "");
+    CHECK(domain.converge(Family::ipv4, 8s) == no_fault);
 }
 
 TEST_CASE("IS-IS: a router that hears nobody counts as synchronised after 20 seconds") {
@@ -100,7 +100,7 @@ TEST_CASE("IS-IS: a router that withdraws is gone at once") {
     domain.run_for(10s);
     domain.withdraw(GENERATE(0, 2, 3));
     domain.run_for(200ms);
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
 }
 
 TEST_CASE("IS-IS: stopping and starting within a second, again and again, loses nothing") {
@@ -116,7 +116,7 @@ TEST_CASE("IS-IS: stopping and starting within a second, again and again, loses 
         domain.start(3, round % 3 != 0);
     }
     domain.run_for(15s);
-    CHECK(domain.converge(Family::ipv4, 0s) == "");
+    CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
     CHECK(domain.databases_agree());
 }
 

@@ -52,7 +52,7 @@ TEST_CASE("The same topology gives the same BIFTs under OSPFv2, OSPFv3 and IS-IS
     sim::Network ospfv3(blueprint, ospf_factory(Protocol::ospfv3));
 
     const auto expected = settled_bifts(isis, Protocol::isis, Family::ipv4);
-    REQUIRE(sim::Oracle(isis, Family::ipv4).check_bifts(Protocol::isis) == "");
+    REQUIRE(sim::Oracle(isis, Family::ipv4).check_bifts(Protocol::isis) == no_fault);
     CHECK(settled_bifts(ospfv2, Protocol::ospfv2, Family::ipv4) == expected);
     CHECK(settled_bifts(ospfv3, Protocol::ospfv3, Family::ipv6) == expected);
 }

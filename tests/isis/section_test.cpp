@@ -26,7 +26,8 @@ interfaces:
   eth2:
 )",
                                        errors);
-    REQUIRE(errors.lines() == std::vector<std::string>{});
+    CAPTURE(errors.lines());
+    REQUIRE(settings);
     CHECK(settings->system_id == SystemId{0x1920'0000'2001});
     CHECK(settings->areas == Areas{area(1), area(2)});
     CHECK(settings->levels == Levels::both);

@@ -17,7 +17,7 @@ TEST_CASE("IS-IS: random networks with non-BFRs follow the oracle through loss, 
     domain.announce_all(family);
     for (int count = 0; count < 3; ++count) domain.announce(random.below(domain.size()), {});
     domain.set_weather({.loss = 0.1, .duplication = 0.05, .jitter = 30ms});
-    REQUIRE(domain.converge(family) == "");
+    REQUIRE(domain.converge(family) == no_fault);
 
     const size_t wire = random.below(domain.blueprint().wires.size());
     const size_t router = random.below(domain.size());
@@ -29,7 +29,7 @@ TEST_CASE("IS-IS: random networks with non-BFRs follow the oracle through loss, 
     for (size_t step = 0; step < events.size(); ++step) {
         CAPTURE(step);
         events[step]();
-        REQUIRE(domain.converge(family) == "");
+        REQUIRE(domain.converge(family) == no_fault);
     }
     CHECK(domain.run_until([&] { return domain.databases_agree(); }, 60s, 2s));
 }
@@ -44,9 +44,9 @@ void converge_many(size_t routers) {
     Domain domain(
         sim::random_blueprint(1, {.routers = routers, .extra_links = routers / 4, .lans = routers / 20}),
         adjust);
-    REQUIRE(domain.converge() == "");
+    REQUIRE(domain.converge() == no_fault);
     domain.set_up(0, false);
-    CHECK(domain.converge() == "");
+    CHECK(domain.converge() == no_fault);
 }
 
 }  // namespace

@@ -57,6 +57,7 @@ TEST_CASE("IS-IS: a damaged header is refused under its reason") {
 
 TEST_CASE("IS-IS: a complete set of CSNPs covers every LSP id") {
     std::vector<LspSummary> entries;
+    entries.reserve(200);
     for (size_t router = 0; router < 200; ++router) entries.push_back({100, lsp_of(router), 1, 1});
     uint64_t next = 0;
     size_t listed = 0;

@@ -12,6 +12,9 @@
 
 namespace bierd::sim {
 
+/// Comparing with this, rather than calling empty(), makes a failed test show the fault.
+inline constexpr std::string_view no_fault;
+
 /// A snapshot: make a new one after the network has changed. Its checks return the first fault, or "".
 class Oracle {
 public:
