@@ -123,6 +123,7 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
                   [&](auto family) { return !neighbor_.settings.families.contains(family); });
     rib_out_.emplace(neighbor_);
     was_up_ = true;
+    over_limit_ = false;
     restart_ = theirs.restart;
     awaited_ = neighbor_.families;
     last_update_ = now;
@@ -180,7 +181,6 @@ Checked<> Peer::on_update(ByteView body, Time now) {
     if (update->end_of_rib) {
         awaited_.erase(*update->end_of_rib);
         drop_stale({*update->end_of_rib});
-        if (awaited_.empty()) over_limit_ = false;
     }
     return {};
 }

@@ -45,8 +45,8 @@ TEST_CASE("BGP: messages may be split anywhere, and unknown capabilities are ski
     Rig rig(external_neighbors(1));
     const ConnectionId id = rig.accept(1);
     const std::string marker(32, 'f');
-    for (const uint8_t byte :
-         hex(marker + "0023 01 04 fdf3 005a c000020b 06 0204 ee02abcd" + marker + "0013 04")) {
+    const Bytes stream = hex(marker + "0023 01 04 fdf3 005a c000020b 06 0204 ee02abcd" + marker + "0013 04");
+    for (const uint8_t byte : stream) {
         rig.engine.received(id, {&byte, 1}, rig.now);
     }
     CHECK(rig.is_up(1));
