@@ -92,7 +92,9 @@ Type<ospf::Authentication> authentication(bool version_2) {
         record.optional("extended-sequence", &Authentication::extended_sequence, yaml::boolean(),
                         "Use the 64-bit sequence numbers of RFC 7474. Default: false");
     } else {
-        record.refused("extended-sequence", "OSPFv3 always has 64-bit sequence numbers");
+        record.refused("extended-sequence", "OSPFv3 always has 64-bit sequence numbers")
+            .optional("swapped-protocol-id", &Authentication::swapped_protocol_id, yaml::boolean(),
+                      "Compute digests as FRR 8.4 does, against RFC 7166. Default: false");
     }
     return record.type().checked([version_2](const Authentication& read, const Node& node, Errors& errors) {
         if (read.keys.empty()) return errors.add(node["keys"], "give at least one key");

@@ -56,7 +56,7 @@ struct Instance {
     std::optional<Goodbye> goodbye;
 
     std::vector<underlay::Packet> outbox;
-    uint64_t last_sequence = 0;
+    uint64_t packet_count = 0;
     Tally rejected;
     Time overflowed_at = Time::min();
 

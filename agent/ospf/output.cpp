@@ -5,12 +5,13 @@ namespace {
 
 constexpr size_t update_count_size = 4;
 
-/// Seconds in the upper half, their fraction in the lower, and never the same twice. So it serves as the
-/// 32-bit number of RFC 2328 D.3, and as the boot count and packet counter of RFC 7474 and RFC 7166.
+/// The upper half counts seconds, and so serves as the 32-bit number of RFC 2328 D.3 and as the boot count of
+/// RFC 7474 and RFC 7166. The lower half counts packets. It also keeps up with the machine's uptime, because
+/// FRR 8.4 wants each half to rise by itself, even across our restart.
 uint64_t next_sequence(Instance& instance) {
-    const Duration clock = instance.now.time_since_epoch() + instance.clock_offset;
-    const uint64_t reading = static_cast<uint64_t>(clock / 1s) << 32 | (clock % 1s) / 1ns * 4;
-    return instance.last_sequence = std::max(instance.last_sequence + 1, reading);
+    const Duration uptime = instance.now.time_since_epoch();
+    instance.packet_count = std::max<uint64_t>(instance.packet_count + 1, uptime / 10ms);
+    return (static_cast<uint64_t>((uptime + instance.clock_offset) / 1s) << 32) + instance.packet_count;
 }
 
 /// An LSA that is larger than the room travels alone, and IP fragments it.

@@ -28,6 +28,8 @@ struct Authentication {
     std::vector<Key> keys;             ///< All are accepted. Without any, authentication is off.
     std::optional<uint32_t> send_key;  ///< The first key, if not set.
     bool extended_sequence = false;    ///< RFC 7474, for version 2.
+    /// For version 3: the protocol ID joins the key in little-endian order, as FRR 8.4 has it by mistake.
+    bool swapped_protocol_id = false;
 
     bool enabled() const { return !keys.empty(); }
     const Key* find(uint32_t id) const;

@@ -10,7 +10,7 @@ namespace {
 constexpr int ospf_state_version = 1;
 
 /// Cryptographic sequence numbers follow the calendar, which carries them across a reboot. The saved offset
-/// carries them across a restart after the calendar was set back.
+/// makes them rise across a restart within the same second, or after the calendar was set back.
 ospf::Startup read_ospf_startup(const io::StateFile& file, bool restarting) {
     int64_t saved_offset = INT64_MIN;
     bool planned = false;
@@ -20,7 +20,7 @@ ospf::Startup read_ospf_startup(const io::StateFile& file, bool restarting) {
 
     using Kind = ospf::Startup::Kind;
     const Kind after_stop = planned ? Kind::after_planned_stop : Kind::after_crash;
-    return {restarting ? after_stop : Kind::fresh, std::max(offset, Duration(saved_offset))};
+    return {restarting ? after_stop : Kind::fresh, std::max(offset, Duration(saved_offset) + 1s)};
 }
 
 }  // namespace

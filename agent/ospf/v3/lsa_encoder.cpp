@@ -89,8 +89,10 @@ private:
 
     void write_prefix(Writer& out, const OwnPrefix& own, uint16_t extra) const {
         const bool has_bier = extended_ && own.bier;
+        // Only virtual links need the LA-bit in a legacy LSA, and FRR 8.4 ignores a summary that inherits it.
+        const bool is_local = extended_ && own.is_local;
         out.u8(own.prefix.length);
-        out.u8((own.is_local ? prefix_local_address : 0) | (has_bier && own.bier->is_node ? prefix_node : 0));
+        out.u8((is_local ? prefix_local_address : 0) | (has_bier && own.bier->is_node ? prefix_node : 0));
         out.u16(extra).bytes(own.prefix.address.bytes().first(prefix_size(own.prefix.length)));
         if (has_bier) out.bytes(own.bier->sub_tlvs);
     }

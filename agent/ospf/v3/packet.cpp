@@ -13,7 +13,11 @@ constexpr size_t checksum_offset = 12;
 constexpr size_t instance_offset = 14;
 constexpr size_t trailer_header_size = 16;
 constexpr uint16_t hmac_authentication = 1;
-constexpr uint16_t cryptographic_protocol_id = 1;
+
+// RFC 7166 §4.4
+uint16_t protocol_id(const Authentication& authentication) {
+    return authentication.swapped_protocol_id ? 0x0100 : 0x0001;
+}
 
 /// Only Hello and Database Description packets have options.
 std::optional<uint32_t> options_in(const Envelope& envelope) {
@@ -38,7 +42,7 @@ void Version::seal(underlay::Packet& packet, const Envelope& envelope, const Aut
     if (const Key* key = authentication.sending()) {
         out.u16(hmac_authentication).u16(trailer_header_size + digest_size(key->algorithm));
         out.u16(0).u16(key->id).u64(sequence);
-        out.bytes(keyed_digest(*key, out.view(), packet.source.bytes(), cryptographic_protocol_id));
+        out.bytes(keyed_digest(*key, out.view(), packet.source.bytes(), protocol_id(authentication)));
     } else {
         out.set_u16(checksum_offset,
                     internet_checksum(packet.source, packet.destination, ip_protocol, out.view()));
@@ -87,7 +91,7 @@ Result<Freshness> Version::verify(const underlay::Packet& packet, const Envelope
     const auto key = find_key(authentication, key_id);
     if (!key) return std::unexpected(key.error());
     const ByteView covered = Reader(packet.payload).bytes(packet.payload.size() - in.remaining());
-    const Bytes expected = keyed_digest(**key, covered, packet.source.bytes(), cryptographic_protocol_id);
+    const Bytes expected = keyed_digest(**key, covered, packet.source.bytes(), protocol_id(authentication));
     if (const auto valid = check_digest(**key, expected, in.rest()); !valid)
         return std::unexpected(valid.error());
     return freshness;
