@@ -14,14 +14,6 @@ std::vector<const Lsa*> Database::from(RouterId router, uint16_t type) const {
     return lsas;
 }
 
-const LinkContent* Database::link_content(RouterId router, uint32_t link_id) const {
-    for (const auto& [key, entry] : entries_) {
-        if (key.router == router && key.id == link_id && entry.lsa.content.link)
-            return &*entry.lsa.content.link;
-    }
-    return nullptr;
-}
-
 bool Database::has_room(const LsaHeader& header, size_t max_lsas) const {
     const auto found = entries_.find(header.key);
     if (found == entries_.end() && entries_.size() >= max_lsas) return false;

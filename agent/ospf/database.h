@@ -17,13 +17,16 @@ struct OwnLsa {
     std::optional<LsaDraft> wanted;  ///< Missing while it is being flushed.
     Origin origin = Origin::description;
     Time not_before = Time::min();  ///< MinLSInterval
+    /// How often in a row another router has replaced it, and when last.
+    int disputes = 0;
+    Time disputed_at = Time::min();
 };
 
 class Database {
 public:
     struct Entry {
         Lsa lsa;
-        bool originated = false;        ///< By this process.
+        bool originated = false;        ///< Or flushed, by this process.
         Time flooded_in = Time::min();  ///< For MinLSArrival.
         Time last_sent = Time::min();
     };
@@ -33,8 +36,6 @@ public:
     const Entries& entries() const { return entries_; }
     /// The LSAs of one type from one router.
     std::vector<const Lsa*> from(RouterId router, uint16_t type) const;
-    /// What a router says about this link, if this is a link's database.
-    const LinkContent* link_content(RouterId router, uint32_t link_id) const;
     bool has_room(const LsaHeader& header, size_t max_lsas) const;
 
     Entry& store(Lsa lsa);

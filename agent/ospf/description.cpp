@@ -42,6 +42,14 @@ std::vector<IpPrefix> shared_subnets_of(const Instance& instance, const Interfac
     return subnets_of(instance, interface);
 }
 
+const LinkContent* link_content(const Instance& instance, const Interface& interface, RouterId router,
+                                uint32_t link_id) {
+    const auto& entries = interface.database.entries();
+    const auto found = entries.find({instance.constants().link_lsa, router, link_id});
+    return found != entries.end() && found->second.lsa.content.link ? &*found->second.lsa.content.link
+                                                                    : nullptr;
+}
+
 bool has_address(const Interface& interface, const IpAddress& address) {
     return std::ranges::any_of(interface.link.addresses,
                                [&](const LinkAddress& own) { return own.prefix.address == address; });
@@ -150,7 +158,7 @@ private:
         for (const auto& [id, neighbor] : interface.neighbors) {
             if (!neighbor.is_adjacent()) continue;
             network.routers.push_back(id);
-            const LinkContent* link = interface.database.link_content(id, neighbor.link_id);
+            const LinkContent* link = link_content(instance_, interface, id, neighbor.link_id);
             if (link == nullptr) continue;
             network.options |= link->options;
             for (const IpPrefix& prefix : link->prefixes) {
@@ -224,7 +232,7 @@ std::optional<IpAddress> next_hop_to(const Instance& instance, const Interface& 
         neighbor->second.address.family() == instance.family()) {
         return neighbor->second.address;
     }
-    const LinkContent* link = interface.database.link_content(router, link_id);
+    const LinkContent* link = link_content(instance, interface, router, link_id);
     if (link == nullptr || link->next_hop.is_unspecified()) return std::nullopt;
     return link->next_hop;
 }

@@ -220,8 +220,8 @@ Result<> receive_acknowledgment(Instance& instance, Interface& interface, Neighb
     return {};
 }
 
-Database::Entry& install_and_flood(Instance& instance, Database& database, Lsa lsa) {
-    return install(instance, database, std::move(lsa), {}).first;
+void install_and_flood(Instance& instance, Database& database, Lsa lsa) {
+    install(instance, database, std::move(lsa), {}).first.originated = true;
 }
 
 // RFC 2328 §13.6

@@ -59,6 +59,7 @@ struct Instance {
     uint64_t packet_count = 0;
     Tally rejected;
     Time overflowed_at = Time::min();
+    Time router_id_disputed_at = Time::min();
 
     const Constants& constants() const { return version->constants(); }
     bier::Protocol protocol() const { return constants().protocol; }

@@ -38,6 +38,20 @@ LsaContent decode_or_empty(Instance& instance, const LsaKey& key, ByteView body)
     return instance.version->decode(key, body, instance.rejected).value_or(LsaContent{});
 }
 
+/// An earlier process of ours explains one foreign instance. A string of them comes from another router with
+/// our ID, and answering each at full speed would keep the whole area busy.
+void note_dispute(Instance& instance, const LsaKey& key, OwnLsa& own) {
+    constexpr int tolerated = 5;
+    constexpr Duration calm_interval = 5s;
+    const bool recent = own.disputed_at + 3 * calm_interval > instance.now;
+    own.disputes = recent ? std::min(own.disputes + 1, tolerated) : 0;
+    own.disputed_at = instance.now;
+    if (own.disputes < tolerated) return;
+    log::warning("{}: another router keeps replacing {}: it has our router ID", instance.protocol(), key);
+    own.not_before = std::max(own.not_before, instance.now + calm_interval);
+    instance.router_id_disputed_at = instance.now;
+}
+
 void keep_as_wanted(Instance& instance, Database& database, const LsaKey& key, OwnLsa& own) {
     const Database::Entry* held = database.find(key);
     if (held != nullptr && held->lsa.header.is_max_age()) {
@@ -57,12 +71,13 @@ void keep_as_wanted(Instance& instance, Database& database, const LsaKey& key, O
     if (instance.now < own.not_before && !instance.goodbye) return database.review_at(key, own.not_before);
 
     own.not_before = instance.now + instance.settings.lsa_timers.min_interval;
+    if (held != nullptr && !held->originated) note_dispute(instance, key, own);
     if (held != nullptr && (!own.wanted || held->lsa.header.sequence == max_sequence))
         return flush(instance, database, held->lsa);
     const int32_t sequence = held != nullptr ? held->lsa.header.sequence + 1 : initial_sequence;
     Lsa lsa = Lsa::from_draft(*own.wanted, std::max(sequence, own.wanted->least_sequence), instance.now);
     lsa.content = decode_or_empty(instance, key, lsa.body);
-    install_and_flood(instance, database, std::move(lsa)).originated = true;
+    install_and_flood(instance, database, std::move(lsa));
 }
 
 /// RFC 2328 §13.4: a network-LSA for an address of ours was left by whoever had that address before.

@@ -103,6 +103,12 @@ std::vector<Problem> find_problems(const Instance& instance, const Calculation& 
                          instance.protocol(), router, area),
              "Use a border router that implements RFC 8444 §2.3, or keep the BFRs in one area."});
     }
+    if (instance.router_id_disputed_at + complaint_lifetime > now) {
+        problems.push_back(
+            {"duplicate-router-id",
+             fmt::format("another {} router originates LSAs as {}", instance.protocol(), instance.router_id),
+             remedy_for("duplicate-router-id")});
+    }
     if (instance.overflowed_at + overflow_lifetime > now) {
         problems.push_back({"database-full",
                             fmt::format("{} has refused LSAs, so routes may be missing", instance.protocol()),

@@ -22,6 +22,7 @@ struct Constants {
     uint16_t type_mask = 0;
     uint16_t router_lsa = 0;
     uint16_t network_lsa = 0;
+    uint16_t link_lsa = 0;  ///< Zero if the version has none.
 };
 
 /// How this router appears on one link. A change to it ends the link's adjacencies.

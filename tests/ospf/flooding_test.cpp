@@ -48,6 +48,26 @@ TEST_CASE("RFC 2328 §13.4: after a kill, the LSAs of an earlier configuration a
     CHECK(domain.lsas(2, flavour.is_v2() ? "extended-prefix" : "e-intra-area-prefix", 0).size() == 1);
 }
 
+TEST_CASE("OSPF: a distant router with our ID is named, and the fight over the LSAs is slowed") {
+    FOR_BOTH_VERSIONS(flavour);
+    const auto with_twins = [&](const sim::Router& router, bool, Time now) {
+        Settings settings;
+        for (const sim::Port& port : router.ports)
+            settings.interfaces[port.name].network = NetworkType::point_to_point;
+        return std::make_unique<Engine>(flavour.protocol,
+                                        RouterId{static_cast<uint32_t>(1 + router.index % 3)}, settings,
+                                        Startup{}, now);
+    };
+    sim::Network network(sim::chain(4), with_twins);
+    network.start_all();
+    network.run_for(2s);
+    const uint64_t before = network.packets_sent();
+    network.run_for(20s);
+    CHECK(network.packets_sent() - before < 200);
+    for (const size_t twin : {0, 3})
+        CHECK(network.engine(twin).problems(network.now()).at(0).kind == "duplicate-router-id");
+}
+
 TEST_CASE("OSPF: a withdrawal within MinLSArrival reaches everyone") {
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour, sim::chain(4));

@@ -33,7 +33,8 @@ Version::Version(const bier::CodePoints& code_points, Family family, bool full_m
                      .required_options = family == Family::ipv4 ? option_address_family : 0,
                      .type_mask = 0xffff,
                      .router_lsa = static_cast<uint16_t>(router_lsa | (full_mode ? extended_bits : 0)),
-                     .network_lsa = static_cast<uint16_t>(network_lsa | (full_mode ? extended_bits : 0))}),
+                     .network_lsa = static_cast<uint16_t>(network_lsa | (full_mode ? extended_bits : 0)),
+                     .link_lsa = static_cast<uint16_t>(link_lsa | (full_mode ? extended_bits : 0))}),
       full_mode_(full_mode) {}
 
 Result<Attachment> Version::attach(const Link& link, const std::optional<LinkAddress>& address,
