@@ -37,8 +37,9 @@ inline void fuzz_membership(Family family, ByteView packet) {
         engine.advance(now += step);
         engine.receive(index, family, packet, false, now);
         engine.receive(index, family, packet, true, now);
-        engine.receive(
-            {.header = {.proto = proto, .bfir_id = peer}, .payload = {packet.begin(), packet.end()}}, now);
+        engine.receive({.header = {.proto = proto, .bfir_id = peer, .bits = bier::BitString()},
+                        .payload = {packet.begin(), packet.end()}},
+                       now);
         engine.advance(now);
         if (engine.next_deadline() <= now) std::abort();
     }
