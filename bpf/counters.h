@@ -1,0 +1,31 @@
+#pragma once
+
+#include "maps.h"
+
+#define COUNT(field)                                   \
+    do {                                               \
+        struct bier_totals* all = element(&totals, 0); \
+        if (all) all->field++;                         \
+    } while (0)
+
+__noinline int count_drop(__u32 reason) {
+    __u64 index = reason;
+    OPAQUE(index);
+    struct bier_totals* all = element(&totals, 0);
+    if (all && index < BIER_DROP_COUNT) all->drops[index]++;
+    return 0;
+}
+
+static __always_inline void count_received(const struct bier_bift* bift, __u32 length) {
+    struct bier_bift_counter* counter = element(&bift_counters, bift->counter);
+    if (!counter) return;
+    counter->packets++;
+    counter->bytes += length;
+}
+
+static __always_inline void count_copy(const struct bier_slot* slot, bool xdp, __u32 length) {
+    struct bier_neighbor_counter* counter = element(&nbr_counters, slot->counter);
+    if (!counter) return;
+    ++*(xdp ? &counter->xdp_packets : &counter->tc_packets);
+    counter->bytes += length;
+}

@@ -1,0 +1,247 @@
+// What the agent writes and the programs read. Both C and C++ include this file.
+//
+// Forwarding state is a graph of immutable objects in one memory-mapped array, the arena, which refer to each
+// other by offset. The agent writes new objects beside the old ones and then changes one word, so a packet
+// sees a whole old table or a whole new one:
+//
+//   BIFT-id -> page -> bier_bift -> bier_plane -> bier_slot -> bier_tunnel, backup slots
+//   (S,G)   -> bier_flow -> bier_imposition, bier_receiver
+#pragma once
+
+#include <linux/types.h>
+
+// Raise it when a pinned map changes: the counters, the events or the lease.
+#define BIER_LAYOUT_VERSION 1
+
+#define BIER_MAX_WORDS 64  // of a BitString
+#define BIER_MAX_PORTS 62  // that XDP sends through
+#define BIER_MAX_GATEWAYS 4096
+#define BIER_IFINDEX_BUCKETS 4096
+#define BIER_NEIGHBOR_COUNTERS 1024
+#define BIER_BIFT_COUNTERS 2048
+#define BIER_MAX_FLOWS 65536
+#define BIER_PAGE_BITS 10
+#define BIER_PAGE_ENTRIES (1U << BIER_PAGE_BITS)
+#define BIER_MAX_CHECKSUMMED 16384
+#define BIER_MAX_EVENT_BYTES 9216
+// Room after the arena's end, so that the verifier accepts an object at any masked offset.
+#define BIER_ARENA_SLACK 20480
+
+// Two bits of a set of ports name no port.
+#define BIER_PORT_NO_ROUTE (1ULL << 62)
+#define BIER_PORT_NEEDS_TC (1ULL << 63)
+
+#define BIER_DROP_REASONS(X)                          \
+    X(TRUNCATED, "truncated")                         \
+    X(BAD_NIBBLE, "bad-nibble")                       \
+    X(BAD_VERSION, "bad-version")                     \
+    X(BAD_BSL, "bad-bsl")                             \
+    X(UNKNOWN_BIFT_ID, "unknown-bift-id")             \
+    X(TTL_EXPIRED, "ttl-expired")                     \
+    X(EMPTY_BITSTRING, "empty-bitstring")             \
+    X(UNREACHABLE_BIT, "unreachable-bit")             \
+    X(UNRESOLVED_NEIGHBOR, "unresolved-neighbor")     \
+    X(NEIGHBOR_DOWN, "neighbor-down")                 \
+    X(MTU_EXCEEDED, "mtu-exceeded")                   \
+    X(SEND_FAILED, "send-failed")                     \
+    X(UNKNOWN_PROTO, "unknown-proto")                 \
+    X(BAD_PAYLOAD, "bad-payload")                     \
+    X(NO_RECEIVER, "no-receiver")                     \
+    X(IP_TTL_EXPIRED, "ip-ttl-expired")               \
+    X(WRONG_INTERFACE, "wrong-interface")             \
+    X(NOT_DESIGNATED, "not-designated")               \
+    X(OVERLAY_FROM_OUTSIDE, "overlay-from-outside")   \
+    X(UNFINISHED_OFFLOAD, "unfinished-offload")       \
+    X(TUNNEL_UNKNOWN_SOURCE, "tunnel-unknown-source") \
+    X(TUNNEL_BAD_CHECKSUM, "tunnel-bad-checksum")     \
+    X(PUNT_RATE_LIMITED, "punt-rate-limited")         \
+    X(PUNT_FAILED, "punt-failed")
+
+#define BIER_DROP_ENUMERATOR(name, text) BIER_DROP_##name,
+enum bier_drop { BIER_DROP_REASONS(BIER_DROP_ENUMERATOR) BIER_DROP_COUNT };
+
+// ---- The arena ----
+
+struct bier_list {
+    __u32 count;
+    __u32 items[];
+};
+
+struct bier_bift {
+    __u32 first_plane;  // The same as the first of `planes`, one load sooner.
+    __u32 planes;       // bier_list of bier_plane
+    __u32 plane_count;
+    __u32 salt;
+    __u32 counter;
+    __u8 bsl_code;
+    __u8 sub_domain;
+    __u8 si;
+    __u8 unused;
+};
+
+// A BIFT with one path for each bit (RFC 8279 §6.7.2).
+struct bier_plane {
+    // Ports whose egress program could not tell by the port alone which bits its copy keeps.
+    __u64 shared_ports;
+    __u32 max_length;  // The least of any slot that XDP sends to.
+    __u32 unused;
+    __u32 slot_of_port[64];
+    __u32 slot_of_bit[];  // By 64 * word + bier_bit_hash(), with the words in wire order.
+};
+
+enum bier_slot_kind { BIER_SLOT_NEIGHBOR, BIER_SLOT_LOCAL, BIER_SLOT_DISCARD };
+
+// One BFR-NBR with its F-BM.
+struct bier_slot {
+    __u64 port;  // One bit.
+    __u8 macs[12];
+    __be16 ethertype;  // Of the BIER packet, even inside a tunnel.
+    __u8 kind;
+    __u8 drop_reason;
+    __u32 bift_id;
+    __u32 ifindex;
+    __u32 max_length;  // From the BIFT-id on.
+    __u32 tunnel;      // Zero if there is none.
+    __u32 backups;     // bier_list of slots that divide this one's F-BM among them.
+    __u16 gateway;     // An index into bier_control::gateway_down.
+    __u16 counter;
+    __u64 fbm[];  // As on the wire.
+};
+
+#define BIER_MAX_OUTER 52  // IPv6, UDP and GRE
+
+struct bier_tunnel {
+    __u32 outer[BIER_MAX_OUTER / 4];  // Complete but for lengths, checksums and entropy.
+    __u8 length;
+    __u8 is_ipv6;
+    __u8 has_udp;
+    __u8 has_checksum;
+};
+
+struct bier_imposition {
+    __be32 header[3];  // With our own BIFT-id for the set.
+    __be16 ethertype;
+    __u16 unused;
+    __u64 bits[];
+};
+
+struct bier_receiver {
+    __u32 ifindex;
+    __u32 mtu;
+    __u8 mac[6];
+    __u8 on_link;
+    __u8 local;
+};
+
+struct bier_port {
+    __u8 number;  // Meaningful only for a port that XDP sends through.
+    __u8 unused;
+    __u8 mac[6];
+};
+
+// The words that change in place, each with one store.
+struct bier_control {
+    __u64 tc_ports;       // BIER_PORT_NEEDS_TC, and the ports with a gateway that is down.
+    __u64 capture_until;  // On the monotonic clock; zero while capture is off.
+    __u32 finisher_ifindex;
+    __u32 unused;
+    __u32 pages[2][BIER_PAGE_ENTRIES];  // By type (MPLS first) and the high bits of the BIFT-id.
+    struct bier_port ports[BIER_IFINDEX_BUCKETS];
+    __u8 gateway_down[BIER_MAX_GATEWAYS];
+};
+
+struct bier_state {
+    struct bier_control control;
+    __u8 arena[];  // Offset zero holds zeros: an empty list, and a page without BIFTs.
+};
+
+// Maps a word with one bit set to a number below 64 that no other bit has. BPF cannot count trailing zeros;
+// this is the multiplication by a de Bruijn sequence, with tables laid out in the order that it yields.
+static inline __u32 bier_bit_hash(__u64 bit) {
+    return (bit * 0x03f79d71b4cb0a89ULL) >> 58;
+}
+
+// ---- Hash maps ----
+
+// IPv4 is held as ::ffff:a.b.c.d.
+struct bier_address {
+    __be32 words[4];
+};
+
+struct bier_flow_key {
+    struct bier_address source;  // Zeros for (*,G).
+    struct bier_address group;
+};
+
+struct bier_flow {
+    __u32 impositions;  // bier_list
+    __u32 receivers;    // bier_list
+    __u32 is_overlay;
+};
+
+struct bier_source_key {
+    __u32 prefix_length;
+    __u32 is_ipv6;  // Part of the prefix, so that ::/0 does not match IPv4.
+    struct bier_address address;
+};
+
+// An edge interface and family on which this router is the one that forwards.
+struct bier_duty_key {
+    __u32 ifindex;
+    __u32 is_ipv6;
+};
+
+// Another router on the link takes over from a shared duty when our agent falls silent, so it ends with the
+// lease.
+enum bier_duty { BIER_DUTY_SOLE = 1, BIER_DUTY_SHARED };
+
+enum bier_tunnel_end { BIER_END_OWN = 1, BIER_END_PEER };
+
+// ---- Counters, for each CPU ----
+
+enum bier_event_kind {
+    BIER_EVENT_OAM,
+    BIER_EVENT_OVERLAY,
+    BIER_EVENT_GROUP_WANTED,
+    BIER_EVENT_FAULT,
+    BIER_EVENT_KINDS
+};
+
+struct bier_totals {
+    __u64 imposed;
+    __u64 delivered;
+    __u64 punted;
+    __u64 capture_missed;
+    __u64 drops[BIER_DROP_COUNT];
+};
+
+struct bier_bift_counter {
+    __u64 packets;
+    __u64 bytes;
+};
+
+struct bier_neighbor_counter {
+    __u64 xdp_packets;
+    __u64 tc_packets;
+    __u64 bytes;
+};
+
+// ---- Rings ----
+
+// A punted packet follows, from its BIFT-id on.
+struct bier_event {
+    __u64 detail;  // The ports of the group that is wanted, or the reason of a fault.
+    __u32 ifindex;
+    __u8 kind;
+    __u8 sub_domain;
+    __u8 si;
+    __u8 is_mpls;
+};
+
+// The frame follows.
+struct bier_captured {
+    __u64 time;
+    __u32 ifindex;
+    __u32 length : 31;
+    __u32 outgoing : 1;
+};
