@@ -1,0 +1,111 @@
+#include "kernel/link_changes.h"
+
+#include <linux/ethtool.h>
+#include <linux/if.h>
+#include <linux/pkt_sched.h>
+#include <linux/sockios.h>
+#include <netlink/msg.h>
+#include <netlink/route/link.h>
+#include <netlink/route/link/inet6.h>
+#include <netlink/route/link/veth.h>
+#include <sys/ioctl.h>
+
+#include "io/socket.h"
+#include "kernel/netlink.h"
+
+namespace bierd::kernel {
+namespace {
+
+Owned<rtnl_link> fetch_link(const Netlink& socket, int index, const char* name) {
+    rtnl_link* link = nullptr;
+    return Owned<rtnl_link>(rtnl_link_get_kernel(socket.get(), index, name, &link) < 0 ? nullptr : link);
+}
+
+Result<> change_link(const Netlink& socket, rtnl_link* link, const std::function<void(rtnl_link*)>& edit) {
+    const Owned<rtnl_link> change(rtnl_link_alloc());
+    edit(change.get());
+    return check(rtnl_link_change(socket.get(), link, change.get(), 0),
+                 fmt::format("change {}", rtnl_link_get_name(link)));
+}
+
+Result<> turn_offloads_off(const std::string& name) {
+    const auto socket = io::open_socket(AF_INET, SOCK_DGRAM, 0);
+    if (!socket) return std::unexpected(socket.error());
+    const auto ethtool = [&](std::vector<uint32_t>& command) {
+        ifreq request{};
+        name.copy(request.ifr_name, IFNAMSIZ - 1);
+        request.ifr_data = command.data();
+        return ioctl(socket->get(), SIOCETHTOOL, &request) >= 0;
+    };
+    // Each command is two words and then its blocks. The kernel says how many blocks there are.
+    constexpr size_t most_blocks = 16;
+    constexpr size_t words_per_block = sizeof(ethtool_get_features_block) / sizeof(uint32_t);
+    std::vector<uint32_t> get = {ETHTOOL_GFEATURES, most_blocks};
+    get.resize(2 + most_blocks * words_per_block);
+    if (!ethtool(get)) return io::system_failure("read the offloads of " + name);
+    std::vector<uint32_t> set = {ETHTOOL_SFEATURES, get[1]};
+    for (size_t block = 0; block < get[1]; ++block) {
+        const uint32_t changeable = get.at(2 + block * words_per_block);
+        set.insert(set.end(), {changeable, 0});
+    }
+    if (!ethtool(set)) return io::system_failure("turn off the offloads of " + name);
+    return {};
+}
+
+}  // namespace
+
+Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end) {
+    const Netlink socket(NETLINK_ROUTE);
+    if (!fetch_link(socket, 0, sending_end.c_str())) {
+        auto made =
+            check(rtnl_link_veth_add(socket.get(), sending_end.c_str(), receiving_end.c_str(), getpid()),
+                  fmt::format("make the veth pair {} and {}", sending_end, receiving_end));
+        if (!made) return made;
+    }
+    for (const std::string& name : {receiving_end, sending_end}) {
+        const auto link = fetch_link(socket, 0, name.c_str());
+        if (!link || rtnl_link_is_veth(link.get()) == 0)
+            return fail("netlink", "the interface {} is not a veth of ours; rename it", name);
+        // This fails, and is not needed, where the kernel has no IPv6.
+        std::ignore = change_link(socket, link.get(), [](rtnl_link* change) {
+            rtnl_link_inet6_set_addr_gen_mode(change, IN6_ADDR_GEN_MODE_NONE);
+        });
+        auto raised = change_link(socket, link.get(), [](rtnl_link* change) {
+            rtnl_link_set_mtu(change, 65535);
+            rtnl_link_set_flags(change, IFF_UP | IFF_NOARP);
+        });
+        if (!raised) return raised;
+    }
+    return turn_offloads_off(sending_end);
+}
+
+void remove_veth(const std::string& name) {
+    const Netlink socket(NETLINK_ROUTE);
+    const auto link = fetch_link(socket, 0, name.c_str());
+    if (link && rtnl_link_is_veth(link.get()) != 0) rtnl_link_delete(socket.get(), link.get());
+}
+
+Result<> set_all_multicast(IfIndex interface, bool on) {
+    const Netlink socket(NETLINK_ROUTE);
+    const auto link = fetch_link(socket, static_cast<int>(interface.value), nullptr);
+    if (!link) return {};
+    return change_link(socket, link.get(), [on](rtnl_link* change) {
+        (on ? rtnl_link_set_flags : rtnl_link_unset_flags)(change, IFF_ALLMULTI);
+    });
+}
+
+bool has_tc_filters(IfIndex interface) {
+    Netlink socket(NETLINK_ROUTE);
+    bool found = false;
+    for (const uint32_t hook : {TC_H_MIN_INGRESS, TC_H_MIN_EGRESS}) {
+        tcmsg request{.tcm_ifindex = static_cast<int>(interface.value),
+                      .tcm_parent = TC_H_MAKE(TC_H_CLSACT, hook)};
+        if (nl_send_simple(socket.get(), RTM_GETTFILTER, NLM_F_DUMP, &request, sizeof request) < 0 ||
+            !socket.receive([&](nl_msg*) { found = true; })) {
+            return true;
+        }
+    }
+    return found;
+}
+
+}  // namespace bierd::kernel

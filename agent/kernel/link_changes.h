@@ -1,0 +1,20 @@
+// The few changes that bierd makes to interfaces.
+#pragma once
+
+#include <string>
+
+#include "base/link.h"
+#include "base/result.h"
+
+namespace bierd::kernel {
+
+/// Makes a veth pair without addresses, if it is missing, and brings it up. `sending_end` gets no offloads.
+Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end);
+/// Leaves an interface of another kind alone.
+void remove_veth(const std::string& name);
+
+Result<> set_all_multicast(IfIndex interface, bool on);
+/// Whether any filter is attached to the interface's clsact qdisc.
+bool has_tc_filters(IfIndex interface);
+
+}  // namespace bierd::kernel
