@@ -40,6 +40,9 @@ struct Advertisement {
     std::vector<Encapsulation> encapsulations;
     /// Set by a decoder for a fault that only it can see. validate() finds all the others.
     std::optional<Ignored> ignored;
+    /// BGP only, and parallel to `encapsulations`: the BFR-NBR of each. Ranges of different routers may
+    /// overlap.
+    std::vector<IpAddress> range_owners;
 
     bool operator==(const Advertisement&) const = default;
 };

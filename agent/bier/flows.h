@@ -42,6 +42,8 @@ using FlowChanges = std::map<FlowKey, std::optional<Flow>>;
 struct EdgeRoles {
     /// Where this router forwards what sources on the link send. Elsewhere another router does.
     std::set<std::pair<IfIndex, Family>> designated;
+    /// Those of them on which another router stands by. They lapse 3 s after the agent dies.
+    std::set<std::pair<IfIndex, Family>> shared;
     /// BIER packets for these groups go up to the agent, and they are never taken from an edge interface.
     /// At most two for each family.
     std::vector<IpAddress> overlay_groups;

@@ -44,6 +44,9 @@ struct Bsl {
 enum class EncapsulationType : uint8_t { mpls, non_mpls };
 enum class Protocol : uint8_t { ospfv2, ospfv3, isis, bgp, static_underlay };
 
+inline constexpr Protocol all_protocols[] = {Protocol::ospfv2, Protocol::ospfv3, Protocol::isis,
+                                             Protocol::bgp, Protocol::static_underlay};
+
 std::string to_string(Bsl bsl);
 std::string to_string(EncapsulationType type);
 std::string to_string(Protocol protocol);

@@ -167,15 +167,25 @@ private:
     }
 
     void check_overlap(std::span<const size_t> of_one_router, EncapsulationType type) {
-        std::vector<std::pair<uint32_t, uint32_t>> ranges;
+        struct Range {
+            IpAddress owner;
+            uint32_t first;
+            uint32_t last;
+            auto operator<=>(const Range&) const = default;
+        };
+        std::vector<Range> ranges;
         for (const size_t at : of_one_router) {
-            for (const Encapsulation& e : bfrs_[at].encapsulations) {
-                if (e.type == type) ranges.emplace_back(e.first_id.value, e.last_id());
+            const Advertisement& source = *sources_[at];
+            for (size_t index = 0; index < source.encapsulations.size(); ++index) {
+                const Encapsulation& e = source.encapsulations[index];
+                if (e.type != type || std::ranges::count(bfrs_[at].encapsulations, e) == 0) continue;
+                ranges.push_back({source.range_owners.empty() ? IpAddress() : source.range_owners[index],
+                                  e.first_id.value, e.last_id()});
             }
         }
         std::ranges::sort(ranges);
-        const auto overlap =
-            std::ranges::adjacent_find(ranges, [](auto a, auto b) { return b.first <= a.second; });
+        const auto overlap = std::ranges::adjacent_find(
+            ranges, [](const Range& a, const Range& b) { return a.owner == b.owner && b.first <= a.last; });
         if (overlap == ranges.end()) return;
         const bool mpls = type == EncapsulationType::mpls;
         const std::string text =

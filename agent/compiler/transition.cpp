@@ -91,7 +91,7 @@ bier::Tables keep_backups(const bier::Tables& next, const bier::Tables& current)
     });
 }
 
-unsigned rank_of_good_news(const underlay::View& next, const underlay::View& current) {
+std::optional<unsigned> rank_of_news(const underlay::View& next, const underlay::View& current) {
     if (next.topologies.empty() || next.announcements != current.announcements) return 0;
     const auto before = nearness_of_bfrs(current);
     std::optional<unsigned> rank;
@@ -104,7 +104,7 @@ unsigned rank_of_good_news(const underlay::View& next, const underlay::View& cur
         }
         rank = std::min(rank.value_or(now.routers_between), now.routers_between);
     }
-    return rank.value_or(0);
+    return rank;
 }
 
 }  // namespace bierd::compiler

@@ -17,9 +17,10 @@ bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
 /// computed.
 bier::Tables keep_backups(const bier::Tables& next, const bier::Tables& current);
 
-/// If `next` only shortens or adds paths to the BFRs of `current`, the number of routers between us and the
-/// nearest that gained; else 0. Every old path still works, and no packet loops if routers change over in the
-/// order of this rank.
-unsigned rank_of_good_news(const underlay::View& next, const underlay::View& current);
+/// How long to wait before using `next`. If it only shortens or adds paths, every old path still works, and
+/// no packet loops as long as routers change over in the order of their distance from the gain: the rank is
+/// the number of routers between us and the nearest BFR that gained. Any other news has rank 0. Nothing if no
+/// path to a BFR changed.
+std::optional<unsigned> rank_of_news(const underlay::View& next, const underlay::View& current);
 
 }  // namespace bierd::compiler

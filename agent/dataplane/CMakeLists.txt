@@ -1,0 +1,2 @@
+bierd_library(dataplane bierd_bier bierd_kernel)
+target_link_libraries(bierd_dataplane PRIVATE bierd_skeleton)

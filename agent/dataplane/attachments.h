@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+
+#include "dataplane/hooks.h"
+#include "dataplane/programs.h"
+#include "dataplane/settings.h"
+#include "io/state_file.h"
+#include "kernel/devices.h"
+
+namespace bierd::dataplane {
+
+/// The veth pair through which the programs have the kernel finish offloaded packets, and the agent sends its
+/// own.
+inline const std::string finisher_entry = "bierd-in";
+inline const std::string finisher_exit = "bierd-out";
+
+struct InterfaceRoles {
+    std::set<IfIndex> core;
+    std::set<IfIndex> edge;
+};
+
+struct InterfaceState {
+    std::set<Filter> filters;
+    bool xdp_receives = false;
+    bool xdp_sends = false;
+    std::optional<Error> why_not_xdp;  ///< For an interface inside the domain, unless the mode is tc.
+    std::optional<Error> failure;      ///< It forwards nothing.
+};
+
+/// What bierd has done to the machine's interfaces, and how to undo it.
+class Attachments {
+public:
+    /// Looks for what an earlier process left.
+    Attachments(const std::filesystem::path& run_dir, const std::filesystem::path& pin_dir,
+                const Links& links);
+
+    /// An earlier process's programs are forwarding.
+    bool inherited() const { return inherited_; }
+
+    /// Brings each interface to what its role asks for. Earlier programs are replaced atomically.
+    void reconcile(const Programs& programs, const kernel::Devices& devices, const InterfaceRoles& roles,
+                   Mode mode);
+    void remove_all();
+
+    const std::map<IfIndex, InterfaceState>& states() const { return states_; }
+
+private:
+    struct Wish {
+        std::set<Filter> filters;
+        bool xdp = false;
+        uint32_t mtu = 0;  ///< XDP is tried again when this changes.
+
+        bool operator==(const Wish&) const = default;
+    };
+
+    void apply(const Programs* programs, IfIndex interface, const Wish& wish);
+    void set_all_multicast(IfIndex interface, bool wanted, bool is_on);
+    void save() const;
+
+    io::StateFile file_;
+    bool inherited_ = false;
+    std::set<uint32_t> xdp_ids_;
+    std::set<IfIndex> qdiscs_made_;
+    std::set<IfIndex> all_multicast_set_;
+    /// Nothing for an interface that holds the programs of an earlier process.
+    std::map<IfIndex, std::optional<Wish>> applied_;
+    std::map<IfIndex, InterfaceState> states_;
+};
+
+}  // namespace bierd::dataplane

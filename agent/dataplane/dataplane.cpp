@@ -1,0 +1,292 @@
+#include "dataplane/dataplane.h"
+
+#include <netinet/in.h>
+#include <netpacket/packet.h>
+
+#include "base/log.h"
+#include "io/socket.h"
+#include "kernel/link_changes.h"
+
+namespace bierd::dataplane {
+namespace {
+
+template <class T>
+T or_throw(Result<T> result) {
+    if (!result) throw std::runtime_error(result.error().message);
+    return std::move(*result);
+}
+
+/// Takes a struct that a program put at the front of a ring's record.
+template <class Head>
+Head take_head(Reader& record) {
+    Head head{};
+    std::ranges::copy(record.bytes(sizeof head), reinterpret_cast<uint8_t*>(&head));
+    return head;
+}
+
+}  // namespace
+
+Dataplane::Dataplane(io::EventLoop& loop, const Settings& settings, Directories directories,
+                     const Links& links, std::function<void(const bier::Packet&)> on_punt)
+    : loop_(loop),
+      settings_(settings),
+      directories_(std::move(directories)),
+      on_punt_(std::move(on_punt)),
+      programs_(or_throw(Programs::load(size_t{settings.table_memory_mib} << 20, directories_.pins))),
+      attachments_(directories_.run, directories_.pins, links),
+      grace_(programs_.fds().port_groups),
+      arena_(programs_.fds().state, size_t{settings.table_memory_mib} << 20, grace_),
+      counters_(programs_.fds()),
+      groups_(programs_.fds(), grace_),
+      bift_ids_(arena_),
+      flows_(arena_, programs_.fds()),
+      tunnel_ends_(programs_.fds().tunnel_ends, "tunnel ends"),
+      events_(loop, programs_.fds().events, [this](ByteView record) { handle_event(record); }),
+      sender_(or_throw(io::open_socket(AF_PACKET, SOCK_RAW, 0))),
+      finisher_made_(kernel::ensure_bare_veth(finisher_entry, finisher_exit)) {
+    if (!finisher_made_) log::error("{}", finisher_made_.error().message);
+}
+
+void Dataplane::activate() {
+    active_ = true;
+    counters_.rebase();
+    update_ports();
+    if (const auto pinned = programs_.pin(directories_.pins); !pinned) {
+        log::warning("{}. Forwarding will outlive a restart, but the counters will not",
+                     pinned.error().message);
+    }
+}
+
+void Dataplane::remove_all() {
+    active_ = false;
+    attachments_.remove_all();
+    Programs::unpin(directories_.pins);
+}
+
+void clean_up(const Directories& directories, const Links& links) {
+    Attachments(directories.run, directories.pins, links).remove_all();
+    Programs::unpin(directories.pins);
+}
+
+void Dataplane::configure(const Settings& settings) {
+    if (std::exchange(settings_, settings) == settings) return;
+    update_ports();
+    write_tables();
+}
+
+void Dataplane::set_interfaces(const kernel::Devices& devices, InterfaceRoles roles) {
+    devices_ = devices;
+    roles_ = std::move(roles);
+    update_finisher();
+    update_ports();
+}
+
+void Dataplane::update_finisher() {
+    const Link* entry = find_link(devices_.links, finisher_entry);
+    const Link* exit = find_link(devices_.links, finisher_exit);
+    const bool works = entry != nullptr && exit != nullptr && entry->up;
+    // Someone removed it, or took it down.
+    if (!works && finisher_made_) finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit);
+    publish(arena_.control().finisher_ifindex, entry != nullptr && finisher_made_ ? entry->index.value : 0);
+}
+
+void Dataplane::update_ports() {
+    if (active_) attachments_.reconcile(programs_, devices_, roles_, settings_.mode);
+    std::set<IfIndex> xdp_senders;
+    for (const auto& [index, state] : attachments_.states()) {
+        if (state.xdp_sends) xdp_senders.insert(index);
+        if (!roles_.core.contains(index) && !state.failure) continue;
+        const std::string path = state.failure       ? "forwards nothing: " + state.failure->message
+                                 : state.why_not_xdp ? "falls back to TC: " + state.why_not_xdp->message
+                                 : state.xdp_sends   ? "uses XDP"
+                                                     : "uses TC";
+        if (std::exchange(logged_paths_[index], path) != path)
+            log::info("{} {}", devices_.links.at(index).name, path);
+    }
+    std::erase_if(logged_paths_,
+                  [this](const auto& entry) { return !attachments_.states().contains(entry.first); });
+    groups_.set_ports(xdp_senders);
+
+    Ports ports;
+    for (const auto& [index, link] : devices_.links) {
+        if (!(roles_.core.contains(index) || roles_.edge.contains(index)) ||
+            !devices_.details.at(index).is_ethernet)
+            continue;
+        const Port& port = ports[index] = {link.mac, link.mtu, groups_.number_of(index)};
+        const auto state = attachments_.states().find(index);
+        if (state == attachments_.states().end() || !state->second.xdp_receives) continue;
+        bier_port& shared = arena_.control().ports[index.value % BIER_IFINDEX_BUCKETS];
+        std::ranges::copy(link.mac.bytes, shared.mac);
+        // The last number stays, for the copies that are on their way.
+        if (port.xdp_number) publish(shared.number, *port.xdp_number);
+    }
+    if (std::exchange(ports_, ports) != ports) write_tables();
+}
+
+void Dataplane::commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs) {
+    tables_ = std::move(tables);
+    macs_ = macs;
+    write_tables();
+}
+
+void Dataplane::write_tables() {
+    const BiftEncoder::Surroundings surroundings{arena_, counters_, gateways_,
+                                                 ports_, macs_,     settings_.tunnel_source_port};
+    BiftIds::Table ids;
+    try {
+        for (const bier::Bifts& bifts : *tables_) {
+            BiftEncoder encoder(surroundings, bifts);
+            for (unsigned si = 0; si < bifts.set_count(); ++si) {
+                const Arena::Object bift = encoder.encode(si);
+                for (const bier::Encapsulation& own : bifts.encapsulations) {
+                    if (si <= own.max_si) ids[{own.type, bier::BiftId(own.first_id.value + si)}] = bift;
+                }
+            }
+        }
+        write_down_flags();
+        bift_ids_.publish(ids);
+    } catch (const ArenaFull& full) {
+        log::error("the new BIFTs do not fit, so the old ones stay: {}; raise dataplane.table-memory",
+                   full.what());
+        tables_written_ = fail("table-memory", "the BIFTs in the kernel are out of date: {}", full.what());
+        return;
+    }
+    // Flows move to their new BIFT-ids while the old ones still work.
+    flows_.set_surroundings(*tables_, ports_);
+    bift_ids_.retain(ids);
+    counters_.sweep();
+    gateways_.sweep();
+    tables_written_ = {};
+}
+
+void Dataplane::set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers) {
+    decltype(tunnel_ends_)::Content ends;
+    for (const IpAddress& address : peers) ends[to_bpf(address)] = BIER_END_PEER;
+    for (const IpAddress& address : own) ends[to_bpf(address)] = BIER_END_OWN;
+    tunnel_ends_written_ = tunnel_ends_.assign(ends);
+}
+
+void Dataplane::set_down(const std::set<Gateway>& gateways) {
+    down_ = gateways;
+    write_down_flags();
+}
+
+void Dataplane::write_down_flags() {
+    bier_control& control = arena_.control();
+    uint64_t tc_ports = BIER_PORT_NEEDS_TC;
+    for (const auto& [gateway, place] : gateways_.places()) {
+        const bool down = place.index != 0 && down_.contains(gateway);
+        if (control.gateway_down[place.index] != down) publish(control.gateway_down[place.index], down);
+        const auto port = ports_.find(gateway.interface);
+        if (down && port != ports_.end() && port->second.xdp_number)
+            tc_ports |= 1ULL << *port->second.xdp_number;
+    }
+    publish(control.tc_ports, tc_ports);
+}
+
+void Dataplane::send(const bier::Packet& packet) {
+    const bier::Bifts* bifts = bier::find_bifts(*tables_, packet.sub_domain, packet.header.bits.bsl());
+    if (bifts == nullptr || packet.si >= bifts->set_count()) return;
+    const auto own = std::ranges::find_if(bifts->encapsulations,
+                                          [&](const auto& range) { return packet.si <= range.max_si; });
+    bier::Header header = packet.header;
+    header.type = own->type;
+    header.bift_id = bier::BiftId(own->first_id.value + packet.si);
+
+    Writer frame;
+    frame.zeros(2 * sizeof(MacAddress)).u16(bier::ethertype_of(own->type));
+    header.write(frame);
+    frame.bytes(packet.payload);
+    const sockaddr_ll to{.sll_family = AF_PACKET,
+                         .sll_protocol = htons(bier::ethertype_of(own->type)),
+                         .sll_ifindex = static_cast<int>(arena_.control().finisher_ifindex)};
+    if (sendto(sender_.get(), frame.view().data(), frame.size(), 0, reinterpret_cast<const sockaddr*>(&to),
+               sizeof to) < 0) {
+        log::warning("cannot send a BIER packet through {}: {}", finisher_entry, std::strerror(errno));
+    }
+}
+
+void Dataplane::handle_event(ByteView record) {
+    Reader in(record);
+    const auto event = take_head<bier_event>(in);
+    if (event.kind == BIER_EVENT_GROUP_WANTED) {
+        groups_.request(event.detail);
+        return;
+    }
+    if (event.kind == BIER_EVENT_FAULT) {
+        const auto link = devices_.links.find(IfIndex(event.ifindex));
+        log::error("dropped a BIER packet from {}: {} (RFC 8296 §2.1.2)",
+                   link != devices_.links.end() ? link->second.name : "the agent",
+                   Counts{}.drops().at(event.detail).first);
+        return;
+    }
+    auto header = bier::Header::read(
+        in, event.is_mpls != 0 ? bier::EncapsulationType::mpls : bier::EncapsulationType::non_mpls);
+    if (!header) return;
+    const ByteView payload = in.rest();
+    on_punt_({.sub_domain = bier::SubDomainId(event.sub_domain),
+              .si = event.si,
+              .header = std::move(*header),
+              .payload = Bytes(payload.begin(), payload.end()),
+              .arrived_on = IfIndex(event.ifindex)});
+}
+
+void Dataplane::capture(Time until, std::function<void(const CapturedFrame&)> handle) {
+    publish(arena_.control().capture_until, 0);
+    captures_.reset();
+    if (!handle) return;
+    captures_.emplace(
+        loop_, programs_.fds().captures,
+        [handle = std::move(handle), start = io::EventLoop::now()](ByteView record) {
+            Reader in(record);
+            const auto head = take_head<bier_captured>(in);
+            const Time time{std::chrono::nanoseconds(head.time)};
+            // The ring may still hold the tail of an earlier capture.
+            if (time >= start)
+                handle({time, IfIndex(head.ifindex), head.outgoing != 0, head.length, in.rest()});
+        });
+    publish(arena_.control().capture_until, std::chrono::nanoseconds(until.time_since_epoch()).count());
+}
+
+std::vector<Problem> Dataplane::problems() const {
+    std::vector<Problem> found;
+    const auto report = [&](const Error& error, const char* remedy) {
+        found.push_back({std::string(error.reason), error.message, remedy});
+    };
+    if (!finisher_made_)
+        report(finisher_made_.error(),
+               "load the veth module: joins, ping and senders with offloads need the pair");
+    if (!tables_written_) report(tables_written_.error(), "raise dataplane.table-memory and restart");
+    if (!tunnel_ends_written_)
+        report(tunnel_ends_written_.error(), "keep the domain below 65,536 BFR-prefixes");
+    if (const auto error = flows_.failure())
+        report(*error, "lower the limits on groups, or raise dataplane.table-memory and restart");
+
+    for (const auto& [index, link] : devices_.links) {
+        if ((roles_.core.contains(index) || roles_.edge.contains(index)) &&
+            !devices_.details.at(index).is_ethernet && !link.loopback) {
+            found.push_back(
+                {"not-ethernet",
+                 fmt::format("{} is not an Ethernet interface, and carries no multicast", link.name),
+                 "make it passive, or leave it out of the sub-domain's topology"});
+        }
+    }
+    for (const auto& [index, state] : attachments_.states()) {
+        const std::string& name = devices_.links.at(index).name;
+        if (state.failure) {
+            found.push_back({"attach-failed",
+                             fmt::format("{} forwards nothing: {}", name, state.failure->message),
+                             "free that TC priority, or use a kernel with that option"});
+        } else if (state.why_not_xdp && devices_.links.at(index).up) {
+            found.push_back({"tc-fallback",
+                             fmt::format("{} fell back to TC, which is slower than XDP: {}", name,
+                                         state.why_not_xdp->message),
+                             state.why_not_xdp->reason == "xdp-unknown"
+                                 ? "if the ports can do XDP, set dataplane.mode to xdp; else to tc"
+                                 : "remove the cause, or set dataplane.mode to tc to accept it"});
+        }
+    }
+    return found;
+}
+
+}  // namespace bierd::dataplane

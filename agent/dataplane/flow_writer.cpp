@@ -1,0 +1,166 @@
+#include "dataplane/flow_writer.h"
+
+#include <netinet/in.h>
+
+#include "base/log.h"
+#include "bier/header.h"
+
+namespace bierd::dataplane {
+
+FlowWriter::FlowWriter(Arena& arena, const Programs::Descriptors& fds)
+    : arena_(arena),
+      flow_map_(fds.flows, "flows"),
+      source_map_(fds.sources, "sources"),
+      duty_map_(fds.duties, "edge interfaces"),
+      lease_map_(fds.lease) {}
+
+void FlowWriter::update(const bier::FlowChanges& changes) {
+    for (const auto& [key, flow] : changes) {
+        if (flow) {
+            flows_[key] = *flow;
+        } else {
+            flows_.erase(key);
+        }
+    }
+    // A source that is excluded must have its entry before (*,G) has one, and keep it until (*,G) has gone.
+    for (const auto& [key, flow] : changes) {
+        if (key.source && flow) write(key);
+    }
+    for (const auto& [key, flow] : changes) {
+        if (!key.source || !flow) write(key);
+    }
+}
+
+void FlowWriter::set_surroundings(const bier::Tables& tables, const Ports& ports) {
+    std::map<bier::SubDomainId, Ingress> ingress;
+    for (const bier::Bifts& bifts : tables) {
+        if (bifts.imposes)
+            ingress[bifts.sub_domain] = {bifts.encapsulations.front(), bifts.own_id, bifts.ttl};
+    }
+    if (ingress == ingress_ && ports == ports_ && failed_.empty()) return;
+    ingress_ = std::move(ingress);
+    ports_ = ports;
+    for (const auto& [key, flow] : flows_) write(key);
+}
+
+void FlowWriter::set_roles(const bier::EdgeRoles& roles) {
+    for (const IpAddress& group : std::exchange(overlay_groups_, roles.overlay_groups)) write({group});
+    for (const IpAddress& group : overlay_groups_) write({group});
+
+    decltype(duty_map_)::Content duties;
+    for (const auto& duty : roles.designated) {
+        duties[{duty.first.value, duty.second == Family::ipv6}] =
+            roles.shared.contains(duty) ? BIER_DUTY_SHARED : BIER_DUTY_SOLE;
+    }
+    duties_written_ = duty_map_.assign(duties);
+}
+
+void FlowWriter::set_lease(Time until) const {
+    const uint32_t only = 0;
+    const uint64_t nanoseconds =
+        until == never ? 0 : std::chrono::nanoseconds(until.time_since_epoch()).count();
+    bpf_map_update_elem(lease_map_, &only, &nanoseconds, BPF_ANY);
+}
+
+void FlowWriter::set_sources(const std::set<IfIndex>& edge, const RouteTable& routes) {
+    // The routes through edge interfaces, and those inside them that lead elsewhere. In the order of the
+    // table, a prefix comes just before all that it covers.
+    decltype(source_map_)::Content sources;
+    std::optional<IpPrefix> covering;
+    for (const auto& [prefix, gateways] : routes) {
+        const auto gateway =
+            std::ranges::find_if(gateways, [&](const Gateway& g) { return edge.contains(g.interface); });
+        const bool leads_to_edge = gateway != gateways.end() && !prefix.address.is_link_local();
+        if (!covering || !covering->contains(prefix.address)) {
+            if (!leads_to_edge) continue;
+            covering = prefix;
+        }
+        const bier_source_key key{.prefix_length = 32U + 128U - prefix.address.bits() + prefix.length,
+                                  .is_ipv6 = !prefix.address.is_v4(),
+                                  .address = to_bpf(prefix.address)};
+        sources[key] = leads_to_edge ? gateway->interface.value : 0;
+    }
+    sources_written_ = source_map_.assign(sources);
+}
+
+std::optional<Error> FlowWriter::failure() const {
+    if (!failed_.empty()) return failed_.begin()->second;
+    if (!duties_written_) return duties_written_.error();
+    return sources_written_ ? std::nullopt : std::optional(sources_written_.error());
+}
+
+void FlowWriter::write(const bier::FlowKey& key) {
+    const bier_flow_key map_key{.source = key.source ? to_bpf(*key.source) : bier_address{},
+                                .group = to_bpf(key.group)};
+    const bool is_overlay = std::ranges::find(overlay_groups_, key.group) != overlay_groups_.end();
+    const auto flow = flows_.find(key);
+    failed_.erase(key);
+    if (flow == flows_.end() && !is_overlay) {
+        flow_map_.erase(map_key);
+        objects_.erase(key);
+        return;
+    }
+    Result<> done;
+    try {
+        std::array<Arena::Object, 2> lists;
+        if (!is_overlay) lists = {encode_impositions(key, flow->second), encode_receivers(flow->second)};
+        done = flow_map_.set(map_key, {Arena::offset_of(lists[0]), Arena::offset_of(lists[1]), is_overlay});
+        if (done) objects_[key] = std::move(lists);
+    } catch (const ArenaFull& full) {
+        done = fail("table-memory", "{}", full.what());
+    }
+    if (done) return;
+    log::error("cannot install the flow to {}: {}", key.group, done.error().message);
+    failed_[key] = done.error();
+}
+
+// RFC 8296 §3, steps 4 to 6
+Arena::Object FlowWriter::encode_impositions(const bier::FlowKey& key, const bier::Flow& flow) {
+    std::vector<Arena::Object> impositions;
+    for (const auto& [sub_domain, ids] : flow.egress) {
+        const auto found = ingress_.find(sub_domain);
+        if (found == ingress_.end()) continue;
+        const Ingress& ingress = found->second;
+        const bier::Encapsulation& own = ingress.encapsulation;
+
+        std::map<unsigned, bier::BitString> sets;
+        for (const bier::BfrId id : ids) {
+            const unsigned si = own.bsl.set_of(id);
+            if (id == ingress.own_id || si > own.max_si) continue;
+            // RFC 8279 §5: a duplicate BFR-id has no entry, so replication clears its bit before any copy
+            // leaves.
+            sets.try_emplace(si, own.bsl).first->second.set(own.bsl.position_of(id));
+        }
+        for (const auto& [si, bits] : sets) {
+            Writer header;
+            bier::Header{.type = own.type,
+                         .bift_id = bier::BiftId(own.first_id.value + si),
+                         .ttl = ingress.ttl,
+                         .proto = key.group.is_v4() ? bier::NextProtocol::ipv4 : bier::NextProtocol::ipv6,
+                         .bfir_id = ingress.own_id,
+                         .bits = bits}
+                .write(header);
+            bier_imposition imposition{.ethertype = htons(bier::ethertype_of(own.type))};
+            std::memcpy(imposition.header, header.view().data(), sizeof imposition.header);
+            impositions.push_back(arena_.store(object_bytes(imposition, bits.bytes())));
+        }
+    }
+    return arena_.store_list(std::move(impositions));
+}
+
+Arena::Object FlowWriter::encode_receivers(const bier::Flow& flow) {
+    std::vector<Arena::Object> receivers;
+    for (const bier::Receiver& receiver : flow.receivers) {
+        const auto port = ports_.find(receiver.interface);
+        if (port == ports_.end()) continue;
+        bier_receiver encoded{.ifindex = receiver.interface.value,
+                              .mtu = port->second.mtu,
+                              .on_link = receiver.on_link,
+                              .local = receiver.local};
+        std::ranges::copy(port->second.mac.bytes, encoded.mac);
+        receivers.push_back(arena_.store(object_bytes(encoded)));
+    }
+    return arena_.store_list(std::move(receivers));
+}
+
+}  // namespace bierd::dataplane

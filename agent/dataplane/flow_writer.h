@@ -1,0 +1,58 @@
+// The edge's side of the data plane: flows, and the interfaces that lead to sources.
+#pragma once
+
+#include "bier/bift.h"
+#include "bier/flows.h"
+#include "dataplane/arena.h"
+#include "dataplane/mirrored_map.h"
+#include "dataplane/port.h"
+#include "dataplane/programs.h"
+
+namespace bierd::dataplane {
+
+class FlowWriter {
+public:
+    FlowWriter(Arena& arena, const Programs::Descriptors& fds);
+
+    void update(const bier::FlowChanges& changes);
+    /// Writes all flows again if anything that they are encoded from has changed, or if one had failed.
+    void set_surroundings(const bier::Tables& tables, const Ports& ports);
+    void set_roles(const bier::EdgeRoles& roles);
+    /// Shared duties end at `until`. An earlier process's programs heed this too.
+    void set_lease(Time until) const;
+    void set_sources(const std::set<IfIndex>& edge, const RouteTable& routes);
+
+    const std::map<bier::FlowKey, bier::Flow>& flows() const { return flows_; }
+    /// Why some flows or sources are missing from the kernel.
+    std::optional<Error> failure() const;
+
+private:
+    /// What imposition takes from a sub-domain's tables.
+    struct Ingress {
+        bier::Encapsulation encapsulation;
+        bier::BfrId own_id;
+        uint8_t ttl = 0;
+
+        bool operator==(const Ingress&) const = default;
+    };
+
+    void write(const bier::FlowKey& key);
+    Arena::Object encode_impositions(const bier::FlowKey& key, const bier::Flow& flow);
+    Arena::Object encode_receivers(const bier::Flow& flow);
+
+    Arena& arena_;
+    MirroredMap<bier_flow_key, bier_flow> flow_map_;
+    MirroredMap<bier_source_key, uint32_t> source_map_;
+    MirroredMap<bier_duty_key, uint32_t> duty_map_;
+    int lease_map_;
+    std::map<bier::SubDomainId, Ingress> ingress_;
+    Ports ports_;
+    std::vector<IpAddress> overlay_groups_;
+    std::map<bier::FlowKey, bier::Flow> flows_;
+    std::map<bier::FlowKey, std::array<Arena::Object, 2>> objects_;
+    std::map<bier::FlowKey, Error> failed_;
+    Result<> sources_written_;
+    Result<> duties_written_;
+};
+
+}  // namespace bierd::dataplane
