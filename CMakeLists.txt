@@ -14,8 +14,15 @@ include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Bpf.cmake)
+
+bierd_skeleton(bierd ${PROJECT_SOURCE_DIR}/bpf/bierd.bpf.c)
 
 bierd_subdirectories(agent tools)
+add_executable(bierd agent/main.cpp)
+target_compile_definitions(bierd PRIVATE BIERD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(bierd PRIVATE bierd_daemon CLI11::CLI11)
+
 if(BIERD_TESTS)
     enable_testing()
     add_subdirectory(tests)

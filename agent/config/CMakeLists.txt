@@ -1,4 +1,1 @@
-bierd_library(config bierd_yaml bierd_underlay)
-foreach(engine static ospf isis bgp edge)
-    target_link_libraries(bierd_config PUBLIC $<TARGET_NAME_IF_EXISTS:bierd_${engine}>)
-endforeach()
+bierd_library(config bierd_yaml bierd_bgp bierd_edge bierd_isis bierd_ospf bierd_static)

@@ -1,4 +1,2 @@
-bierd_library(services bierd_io bierd_underlay)
-foreach(engine static ospf isis bgp bfd edge oam)
-    target_link_libraries(bierd_services PUBLIC $<TARGET_NAME_IF_EXISTS:bierd_${engine}>)
-endforeach()
+bierd_library(services bierd_io bierd_bfd bierd_bgp bierd_edge bierd_isis bierd_oam bierd_ospf bierd_static
+              nlohmann_json::nlohmann_json)

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "router/router.h"
+
+namespace bierd::report {
+
+struct Diagnosis {
+    std::vector<Problem> problems;
+    /// Worth knowing, but nothing is wrong: the BFERs that have no backup.
+    std::vector<Problem> notes;
+};
+
+Diagnosis diagnose(const router::Router& router);
+
+}  // namespace bierd::report

@@ -1,0 +1,1 @@
+bierd_library(router bierd_compiler bierd_config bierd_dataplane bierd_services)

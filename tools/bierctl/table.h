@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "control/protocol.h"
+
+namespace bierd::bierctl {
+
+/// Columns as wide as their content. Text from peers cannot drive the terminal.
+class Table {
+public:
+    explicit Table(std::vector<std::string> headings) : rows_{std::move(headings)} {}
+
+    void add(std::vector<std::string> cells);
+    void print() const;
+
+private:
+    std::vector<std::vector<std::string>> rows_;
+};
+
+/// A JSON value as a cell: "-" for null or nothing, "yes" and "no", lists with commas, objects as "key
+/// value".
+std::string cell(const control::Json& value);
+
+/// One column for each key that any of the objects has.
+void print_objects(const control::Json& objects);
+
+/// "mpls/256 1000-1003"
+std::string describe_encapsulations(const control::Json& encapsulations);
+/// "2, 5-9"
+std::string describe_ids(const control::Json& ids);
+
+}  // namespace bierd::bierctl
