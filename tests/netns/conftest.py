@@ -75,3 +75,10 @@ def network():
 def module_network():
     with _watched(Network()) as made:
         yield made
+
+
+@pytest.fixture(scope="module")
+def make_module_network():
+    """make_module_network() gives a new Network, which lasts for the module unless it is closed."""
+    with contextlib.ExitStack() as stack:
+        yield lambda: stack.enter_context(_watched(Network()))

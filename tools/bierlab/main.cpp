@@ -28,6 +28,9 @@ public:
         } catch (const CLI::ParseError& error) {
             return app_.exit(error) == 0 ? 0 : wrong_usage;
         }
+        // CLI11 takes a word such as "[ -e file ]" for a list, so a command is read from where it stands.
+        char** const separator = std::find(argv, argv + argc, std::string_view("--"));
+        if (argv + argc - separator > 1) options_.command.assign(separator + 1, argv + argc);
         return chosen_(options_);
     }
 

@@ -72,6 +72,8 @@ class Network:
         return {f"{log} on {node}": path for node in self.nodes.values() for log, path in node.logs.items()}
 
     def close(self):
+        if not self.directory.exists():
+            return
         for node in self.nodes.values():
             node.end_processes()
             run("ip", "netns", "delete", node.netns.name)

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "bierlab/render/configs.h"
 #include "bierlab/render/yaml_tree.h"
+#include "bierlab/system/failure.h"
+#include "config/config.h"
 
 namespace bierd::lab {
 namespace {
@@ -163,7 +165,14 @@ std::vector<yaml::Node> bierd_configs(const Topology& lab, const std::filesystem
 }
 
 std::vector<yaml::Node> checked_bierd_configs(const Topology& lab, const std::filesystem::path& file) {
-    return bierd_configs(lab, absolute(file).parent_path());
+    auto configs = bierd_configs(lab, absolute(file).parent_path());
+    const auto router_file = config::router_file();
+    yaml::Errors errors(file);
+    for (const Node& node : lab.nodes) {
+        if (node.kind == Kind::bierd) router_file.read(configs[node.index], errors);
+    }
+    if (errors.count() > 0) throw BadInput("{}", join(errors.lines(), "\n"));
+    return configs;
 }
 
 }  // namespace bierd::lab

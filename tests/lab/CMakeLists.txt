@@ -1,0 +1,1 @@
+bierd_test(lab bierlab_lib)
