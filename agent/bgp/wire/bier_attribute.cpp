@@ -103,6 +103,7 @@ bier::Announcement BierAttribute::announcement(const IpPrefix& prefix) const {
         bier::Advertisement advertisement{tlv.sub_domain, tlv.bfr_id};
         for (const EncapsulationTlv& encapsulation : tlv.encapsulations) {
             advertisement.encapsulations.push_back(encapsulation.range);
+            advertisement.range_owners.push_back(tlv.bfr_nbr(encapsulation, prefix));
         }
         if (!prefix.is_host()) {
             advertisement.ignored = {"not-a-host-prefix", "the prefix is not a host address (RFC 9793 §3)"};
