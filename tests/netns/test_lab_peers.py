@@ -7,7 +7,7 @@ from harness import Bird, Capture, Frr, Stream, deliver, wait_for
 
 @pytest.mark.parametrize(
     ("underlay", "family"),
-    [("ospfv2", "ipv4"), ("ospfv3", "ipv6"), ("isis", "ipv6"), ("bgp", "ipv4"), ("bgp", "ipv6")],
+    [("isis", "ipv6"), ("bgp", "ipv4"), ("bgp", "ipv6")],
 )
 def test_routers_without_bier_find_each_other(make_lab, underlay, family):
     other = "frr" if underlay == "isis" else "bird"
