@@ -195,14 +195,14 @@ std::vector<Problem> Engine::problems(Time now) const {
             {"bfd-session-down",
              fmt::format("BFD with {} on {} is not up: {}", gateway.address,
                          interface_name(gateway.interface), why),
-             "Turn on single-hop BFD without authentication at the other end, and let UDP port 3784 "
-             "pass both ways."});
+             "turn on single-hop BFD without authentication at the other end, and let UDP port 3784 "
+             "pass both ways"});
     }
     if (refused_sessions_ > 0) {
         problems.push_back({"too-many-bfd-sessions",
                             fmt::format("{} neighbours have no BFD session, as the limit is {}",
                                         refused_sessions_, max_sessions),
-                            "Turn 'bfd' off where it is needed least."});
+                            "turn 'bfd' off where it is needed least"});
     }
     return problems;
 }

@@ -13,21 +13,21 @@ constexpr Duration handshake_time = 2s;
 
 std::optional<std::string_view> remedy_for(std::string_view reason, bool of_hello) {
     if (reason.starts_with("authentication-")) {
-        return of_hello ? "Give both ends of the link the same key under 'authentication'."
-                        : "Give all routers of the level the same 'area-authentication' (level 1) or "
-                          "'domain-authentication' (level 2), for sequence numbers PDUs as well as LSPs.";
+        return of_hello ? "give both ends of the link the same key under 'authentication'"
+                        : "give all routers of the level the same 'area-authentication' (level 1) or "
+                          "'domain-authentication' (level 2), for sequence numbers PDUs as well as LSPs";
     }
     static const std::map<std::string_view, std::string_view> remedies{
-        {"duplicate-system-id", "Give each router its own system id in 'net'."},
-        {"network-type-mismatch", "Set the same 'network' at both ends of the link."},
-        {"level-mismatch", "Give both ends of the link a 'level' in common."},
-        {"area-mismatch", "Put both routers into one area in 'net', or run level 2 between them."},
-        {"address-mismatch", "Give both ends addresses in one IPv4 subnet, or IPv6 link-local addresses."},
-        {"topology-mismatch", "Give both ends of the link one of their 'topologies' in common."},
-        {"three-way-mismatch", "Check the cabling. A link with more than two routers must be 'broadcast'."},
-        {"max-areas-mismatch", "Set the neighbour's maximum number of area addresses to 3."},
-        {"too-many-neighbors", "Split the LAN."},
-        {"database-full", "Find the router that floods so many LSPs with 'bierctl show database'."},
+        {"duplicate-system-id", "give each router its own system id in 'net'"},
+        {"network-type-mismatch", "set the same 'network' at both ends of the link"},
+        {"level-mismatch", "give both ends of the link a 'level' in common"},
+        {"area-mismatch", "put both routers into one area in 'net', or run level 2 between them"},
+        {"address-mismatch", "give both ends addresses in one IPv4 subnet, or IPv6 link-local addresses"},
+        {"topology-mismatch", "give both ends of the link one of their 'topologies' in common"},
+        {"three-way-mismatch", "check the cabling: a link with more than two routers must be 'broadcast'"},
+        {"max-areas-mismatch", "set the neighbour's maximum number of area addresses to 3"},
+        {"too-many-neighbors", "split the LAN"},
+        {"database-full", "find the router that floods so many LSPs with 'bierctl show database'"},
     };
     const auto found = remedies.find(reason);
     return found == remedies.end() ? std::nullopt : std::optional(found->second);
@@ -43,14 +43,14 @@ Problem why_stuck(const Circuit& circuit, const Adjacency& adjacency) {
         return {"mtu-mismatch",
                 fmt::format("{}: its MTU is {}, and ours is {}", stuck, hello.padded_size + llc_header.size(),
                             circuit.link().mtu),
-                "Set the same MTU at both ends of the link."};
+                "set the same MTU at both ends of the link"};
     }
     if (hello.is_signed && circuit.settings().keys.empty()) {
         return {"authentication-missing", stuck + ": it authenticates its own, and we have no key",
                 std::string(*remedy_for("authentication-missing", true))};
     }
     return {"stuck-adjacency", stuck,
-            "Look for a filter on the link, and in the neighbour's log for why it refuses them."};
+            "look for a filter on the link, and in the neighbour's log for why it refuses them"};
 }
 
 bool has_foreign_subnet(const Circuit& circuit, const Hello& hello) {
@@ -71,7 +71,7 @@ void Refusals::note(const Circuit& circuit, const MacAddress& source, const Pdu&
     }
     const char* what = pdu.is_hello() ? "Hello" : pdu.kind == PduKind::lsp ? "LSP" : "sequence numbers PDU";
     entries_[sender] = {{std::string(error.reason),
-                         fmt::format("An IS-IS {} from {} on {} was refused: {}", what, source,
+                         fmt::format("an IS-IS {} from {} on {} was refused: {}", what, source,
                                      circuit.link().name, error.message),
                          std::string(*remedy)},
                         now + refusal_memory};
@@ -93,32 +93,21 @@ void Refusals::report(std::vector<Problem>& problems, Time now) const {
     }
 }
 
-std::optional<Problem> obstacle(const std::string& name, const Link* link, const Settings& settings) {
-    if (link == nullptr) {
-        return Problem{"interface-missing", fmt::format("IS-IS interface {} does not exist", name),
-                       "Create it, or take it out of the file."};
-    }
-    if (!link->up) {
-        return Problem{"interface-down", fmt::format("IS-IS interface {} is down", name),
-                       "Bring it up, and check its cable."};
-    }
-    // RFC 3719 §5 (2)
-    if (link->mtu < settings.lsp_mtu + llc_header.size()) {
-        return Problem{"mtu-too-small",
-                       fmt::format("The MTU of {}, {}, is too small for IS-IS LSPs of {} bytes", name,
-                                   link->mtu, settings.lsp_mtu),
-                       "Raise the MTU, or on every router lower 'lsp-mtu' to the smallest MTU less 3."};
-    }
-    return std::nullopt;
+// RFC 3719 §5 (2)
+std::optional<Problem> mtu_problem(const Link& link, const Settings& settings) {
+    if (link.mtu >= settings.lsp_mtu + llc_header.size()) return std::nullopt;
+    return Problem{"mtu-too-small",
+                   fmt::format("the MTU of {}, {}, is too small for IS-IS LSPs of {} bytes", link.name,
+                               link.mtu, settings.lsp_mtu),
+                   "raise the MTU, or on every router lower 'lsp-mtu' to the smallest MTU less 3"};
 }
 
 void diagnose(const Circuit& circuit, const Refusals& refusals, std::vector<Problem>& problems, Time now) {
     const Link& link = circuit.link();
     const bool unanswered = circuit.adjacencies().empty() && !refusals.any_on(link.index, now);
     if (!circuit.is_lan() && unanswered && now > circuit.opened() + circuit.settings().holding_time()) {
-        problems.push_back(
-            {"no-neighbor", fmt::format("No IS-IS Hello arrives on {}", link.name),
-             fmt::format("Check that the other end runs IS-IS, with an MTU of {}.", link.mtu)});
+        problems.push_back({"no-neighbor", fmt::format("no IS-IS Hello arrives on {}", link.name),
+                            fmt::format("check that the other end runs IS-IS, with an MTU of {}", link.mtu)});
     }
     for (const Adjacency& adjacency : circuit.adjacencies()) {
         std::optional<Problem> problem;
@@ -128,7 +117,7 @@ void diagnose(const Circuit& circuit, const Refusals& refusals, std::vector<Prob
             problem = {"subnet-mismatch",
                        fmt::format("IS-IS neighbour {} on {} is in none of our IPv4 subnets",
                                    adjacency.system(), link.name),
-                       "Give all routers on the LAN addresses in one subnet."};
+                       "give all routers on the LAN addresses in one subnet"};
         }
         // A neighbour on a LAN may be there at both levels.
         if (problem && std::ranges::count(problems, *problem) == 0) problems.push_back(std::move(*problem));

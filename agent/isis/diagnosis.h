@@ -31,8 +31,8 @@ private:
     std::map<Sender, Entry> entries_;
 };
 
-/// Why a listed interface that is not passive cannot have a circuit, if it cannot. `link` may be null.
-std::optional<Problem> obstacle(const std::string& name, const Link* link, const Settings& settings);
+/// A link that cannot carry our LSPs gets no circuit.
+std::optional<Problem> mtu_problem(const Link& link, const Settings& settings);
 
 void diagnose(const Circuit& circuit, const Refusals& refusals, std::vector<Problem>& problems, Time now);
 

@@ -77,7 +77,7 @@ const InterfaceSettings* Engine::circuit_settings(const Link& link) const {
     const auto listed = instance_.settings.interfaces.find(link.name);
     if (listed == instance_.settings.interfaces.end() || listed->second.passive || link.loopback)
         return nullptr;
-    return obstacle(link.name, &link, instance_.settings) ? nullptr : &listed->second;
+    return !link.up || mtu_problem(link, instance_.settings) ? nullptr : &listed->second;
 }
 
 void Engine::reconcile_circuits(bool settings_changed, Time now) {

@@ -110,7 +110,8 @@ std::vector<Row> Engine::database(Time now) const {
 std::vector<Problem> Engine::problems(Time now) const {
     std::vector<Problem> problems;
     for (const std::string& name : domain_interfaces(instance_.settings)) {
-        if (auto problem = obstacle(name, find_link(instance_.links, name), instance_.settings))
+        const Link* link = find_link(instance_.links, name);
+        if (auto problem = link != nullptr ? mtu_problem(*link, instance_.settings) : std::nullopt)
             problems.push_back(std::move(*problem));
     }
     refusals_.report(problems, now);
@@ -121,8 +122,8 @@ std::vector<Problem> Engine::problems(Time now) const {
     if (superseded_.size() == supersessions_of_a_twin && now < superseded_.front() + 1min) {
         problems.push_back(
             {"duplicate-system-id",
-             fmt::format("Another router keeps replacing the IS-IS LSPs of {}", instance_.id()),
-             "Give each router its own system id in 'net'."});
+             fmt::format("another router keeps replacing the IS-IS LSPs of {}", instance_.id()),
+             "give each router its own system id in 'net'"});
     }
     return problems;
 }
@@ -134,19 +135,19 @@ void Engine::report_database_problems(Level level, std::vector<Problem>& problem
         problems.push_back(
             {"narrow-metrics",
              fmt::format("IS-IS LSP {} at level {} has only narrow metrics, which are not used", id, level),
-             "Turn on wide metrics on that router."});
+             "turn on wide metrics on that router"});
     }
     for (const auto& [id, until] : state.originator.resting()) {
         problems.push_back(
             {"sequence-exhausted",
-             fmt::format("Our IS-IS LSP {} at level {} has used up its sequence numbers", id, level),
-             "It returns within two minutes. If this recurs, look for a router with our system id."});
+             fmt::format("our IS-IS LSP {} at level {} has used up its sequence numbers", id, level),
+             "it returns within two minutes; if this recurs, look for a router with our system id"});
     }
     if (const size_t count = state.originator.left_out(); count > 0) {
         problems.push_back(
             {"lsp-space-exhausted",
              fmt::format("{} entries do not fit into our 256 IS-IS LSPs at level {}", count, level),
-             "Leak fewer prefixes, or raise 'lsp-mtu' on every router."});
+             "leak fewer prefixes, or raise 'lsp-mtu' on every router"});
     }
 }
 

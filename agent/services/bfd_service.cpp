@@ -29,7 +29,7 @@ void BfdService::announce_shutdown() {
 std::vector<Problem> BfdService::problems() const {
     if (socket_failure_.empty()) return engine_.problems(io::EventLoop::now());
     return {{"bfd-socket", "BFD does not run: " + socket_failure_,
-             "If another BFD daemon has the port, stop it or turn 'bfd' off."}};
+             "if another BFD daemon has the port, stop it or turn 'bfd' off"}};
 }
 
 void BfdService::read(const Listener& listener) {
