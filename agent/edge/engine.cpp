@@ -79,6 +79,7 @@ bier::EdgeRoles Engine::roles() const {
     bier::EdgeRoles roles;
     for (const auto& [key, segment] : segments_) {
         if (segment.forwards()) roles.designated.insert(key);
+        if (segment.has_standby()) roles.shared.insert(key);
     }
     if (const OverlaySettings& overlay = shared_.settings.overlay; overlay.enabled) {
         roles.overlay_groups = {overlay.ipv4.queries, overlay.ipv4.reports, overlay.ipv6.queries,

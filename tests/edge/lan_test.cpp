@@ -37,6 +37,7 @@ TEST_CASE("a router alone on its LAN forwards within a second") {
     world.add(1, {1, 2}).settings.receivers = {{video, {}, "lan2"}};
     world.start(1);
     world.run(700ms);
+    CHECK(world[1].roles.shared.empty());
     CHECK(world.copies(1, camera, video) == Copies{{2, 1}});
 }
 
@@ -62,10 +63,12 @@ TEST_CASE("the standby takes over, on either side") {
     REQUIRE(world.copies(1, camera, video) == Copies{{2, 1}});
     const unsigned victim = world.forwarders(GENERATE(1, 2)).front();
 
+    CHECK(world[victim].roles.shared == world[victim].roles.designated);
+
     Duration allowed = 200ms;
     SECTION("when the forwarder dies") {
         world.kill(victim);
-        allowed = 3700ms;
+        allowed = 4200ms;
     }
     SECTION("when it stops") {
         world[victim].engine->withdraw(world.now);
@@ -143,7 +146,7 @@ TEST_CASE("RFC 9776 6.6.2: the lowest address queries, and the next takes over")
     CHECK(general_queries(world, 1) > 0);
     CHECK(general_queries(world, 2) == 0);
     world.kill(1);
-    world.run(4s);
+    world.run(5s);
     CHECK(general_queries(world, 2) > 0);
 }
 

@@ -77,9 +77,13 @@ void print_trace(const ordered_json& answer) {
 int run_probe(const Client& client, const ProbeOptions& options, const char* command,
               void (*print)(const ordered_json&)) {
     if (options.bfr_ids != "all" && !bier::parse_ids(options.bfr_ids)) {
-        fmt::print(stderr, "bierctl: expected BFR-ids from 1 to 65535, such as 2,5-9, or all; found '{}'\n",
+        fmt::print(stderr, "expected BFR-ids from 1 to 65535, such as 2,5-9, or all; found '{}'\n",
                    printable(options.bfr_ids));
-        return 2;
+        return exit_usage;
+    }
+    if (options.bsl && !bier::Bsl::of_bits(*options.bsl)) {
+        fmt::print(stderr, "expected a BSL that is a power of two from 64 to 4096; found {}\n", *options.bsl);
+        return exit_usage;
     }
     ordered_json request{{"command", command},
                          {"bfr-ids", options.bfr_ids},
@@ -89,16 +93,13 @@ int run_probe(const Client& client, const ProbeOptions& options, const char* com
     if (options.bsl) request["bsl"] = *options.bsl;
 
     const auto answer = client.ask(request);
-    if (!answer) {
-        fmt::print(stderr, "bierctl: {}\n", answer.error().message);
-        return 1;
-    }
+    if (!answer) return report_failure(answer.error());
     if (options.json) {
-        fmt::print("{}\n", answer->dump(2));
+        print_json(*answer);
     } else {
         print(*answer);
     }
-    return answer->at("missing").empty() ? 0 : 1;
+    return answer->at("missing").empty() ? 0 : exit_failure;
 }
 
 }  // namespace

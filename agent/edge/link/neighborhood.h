@@ -13,7 +13,8 @@ class Neighborhood : public Timed {
 public:
     static constexpr size_t max_peers = 16;
     static constexpr Duration hello_interval = 1s;
-    static constexpr std::chrono::milliseconds hold_time = 3500ms;
+    /// A hello interval, and the 3 s for which the kernel may outlive a dead forwarder (EdgeRoles::shared).
+    static constexpr std::chrono::milliseconds hold_time = 4s;
 
     struct Peer {
         IpAddress address;
