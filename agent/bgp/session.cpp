@@ -17,6 +17,9 @@ constexpr Duration open_timeout = 4min;  // RFC 4271 §8.2.2
 constexpr Duration send_timeout = 8min;
 /// A connection that comes this soon after the session is the other half of a collision, not a restart.
 constexpr Duration collision_window = 1s;
+/// How long a connection waits for a rival that would win. If it became the session first, the two ends could
+/// each close another one, and the NOTIFICATION would cut a graceful restart short.
+constexpr Duration hesitation = 250ms;
 
 }  // namespace
 
@@ -149,6 +152,7 @@ void Session::send_keepalive(ConnectionId id, Time now) {
     // RFC 4271 §4.4: at most one a second.
     const Duration interval = std::max<Duration>(1s, speaker_.jittered(connection.hold_time / 3));
     connection.keepalive_due = connection.hold_time == 0s ? never : now + interval;
+    if (std::exchange(connection.hesitating, false) && connection.confirmed) establish(id, now);
 }
 
 Checked<> Session::handle(ConnectionId id, const Message& message, Time now) {
@@ -169,7 +173,8 @@ Checked<> Session::handle(ConnectionId id, const Message& message, Time now) {
     }
     if (connection.hold_time != 0s) connection.expires = now + connection.hold_time;
     if (message.type != MessageType::keepalive) return owner_.on_message(message, now);
-    if (connection.state == State::open_confirm) establish(id, now);
+    connection.confirmed = true;
+    if (connection.state == State::open_confirm && !connection.hesitating) establish(id, now);
     return {};
 }
 
@@ -189,8 +194,10 @@ Checked<> Session::handle_open(ConnectionId id, ByteView body, Time now) {
     connection.state = State::open_confirm;
     connection.hold_time = std::min(settings.hold_time, theirs->hold_time);
     connection.expires = now + (connection.hold_time == 0s ? open_timeout : connection.hold_time);
+    connection.hesitating = connections_.size() > 1 && !wins_collisions(connection, *theirs);
     connection.theirs = std::move(*theirs);
-    send_keepalive(id, now);
+    connection.keepalive_due = now + hesitation;
+    if (!connection.hesitating) send_keepalive(id, now);
     return {};
 }
 
@@ -208,11 +215,15 @@ Checked<> Session::resolve_collision(ConnectionId id, const Open& theirs, Time n
         remove(rival->first, true, "it has opened a new connection", now);
         return {};
     }
-    // Between equal identifiers, which two ASes may have, the AS numbers decide.
-    const bool we_are_higher = std::pair(speaker_.id, speaker_.settings.as) > std::pair(theirs.id, theirs.as);
-    if (fresh.outgoing != we_are_higher) return reset(Cause::connection_collision, "");
+    if (!wins_collisions(fresh, theirs)) return reset(Cause::connection_collision, "");
     refuse(rival->first, {Cause::connection_collision}, now);
     return {};
+}
+
+bool Session::wins_collisions(const Connection& connection, const Open& theirs) const {
+    // Between equal identifiers, which two ASes may have, the AS numbers decide.
+    const bool we_are_higher = std::pair(speaker_.id, speaker_.settings.as) > std::pair(theirs.id, theirs.as);
+    return connection.outgoing == we_are_higher;
 }
 
 void Session::establish(ConnectionId id, Time now) {

@@ -61,7 +61,9 @@ private:
         IpAddress local;
         Bytes input;
         Open theirs;
-        Duration hold_time{};  ///< Zero for none.
+        Duration hold_time{};     ///< Zero for none.
+        bool hesitating = false;  ///< Our first KEEPALIVE is held back.
+        bool confirmed = false;   ///< Theirs has come.
         Time expires = never;
         Time keepalive_due = never;
         Time stuck_at = never;  ///< Set while the neighbour does not take what we send.
@@ -72,6 +74,7 @@ private:
     Checked<> handle(ConnectionId id, const Message& message, Time now);
     Checked<> handle_open(ConnectionId id, ByteView body, Time now);
     Checked<> resolve_collision(ConnectionId id, const Open& theirs, Time now);
+    bool wins_collisions(const Connection& connection, const Open& theirs) const;
     void establish(ConnectionId id, Time now);
     void refuse(ConnectionId id, const Notification& notification, Time now);
     /// An empty `why` is no error.

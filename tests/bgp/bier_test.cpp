@@ -128,7 +128,7 @@ TEST_CASE("RFC 9793 3.1 and 3.2: each fault in a range voids exactly what the RF
 
 TEST_CASE("RFC 9793 3.1: the ranges of different routers may overlap") {
     Transit rig;
-    rig.receive(bier_tlv(label_2000 + tlv(2, "00 4007d0 0004 0004 c000024d") + via_neighbor) +
+    rig.receive(bier_tlv(label_2000 + tlv(2, "00 4007d0 0004 0004 c0000263") + via_neighbor) +
                 bier_tlv(label_2000, 1));
     CHECK(rig.bift_entry(7) == "192.0.2.11 label 2000 via 10.0.1.2");
 }

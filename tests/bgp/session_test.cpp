@@ -82,6 +82,18 @@ TEST_CASE("BGP: of two connections, that opened by the higher identifier stays (
     CHECK(rig.is_up(1));
 }
 
+TEST_CASE("BGP: a connection that would lose a collision waits a moment for its rival") {
+    Rig rig(external_neighbors(1));
+    const ConnectionId incoming = rig.accept(1);
+    rig.send(incoming, MessageType::open, "04 fdf3 005a 0a000001 00");
+    rig.send(incoming, MessageType::keepalive);
+    CHECK(!rig.is_up(1));
+    CHECK(rig.wire(1).all(MessageType::keepalive).empty());
+    rig.run(300ms);
+    CHECK(rig.is_up(1));
+    CHECK(rig.wires[rig.attempts.at(0).first].closed);
+}
+
 TEST_CASE("BGP: a new connection does not replace a session without graceful restart") {
     Rig rig(external_neighbors(1));
     rig.bring_up(1);
