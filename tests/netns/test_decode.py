@@ -6,6 +6,7 @@ import shutil
 import struct
 
 import pytest
+
 from harness import ROOT, program, run
 
 pytestmark = pytest.mark.unprivileged
