@@ -53,11 +53,15 @@ public:
     Finding examine(const Node& router) const {
         try {
             const bool bfr = router.kind == Kind::bierd;
-            if (bfr && !is_ready(lab_, router)) return Shortfall{router.name + " is not ready"};
+
             if (auto finding = bfr ? check_adjacencies(router) : std::nullopt) return finding;
             const Hops hops = first_hops(topology_, router, [&](const Port& port) { return is_live(port); });
-            if (auto finding = check_routes(router, hops)) return finding;
-            return bfr ? check_bifts(router, hops) : std::nullopt;
+            Finding routes = check_routes(router, hops);
+            if (routes && routes->essential) return routes;
+            if (!bfr) return routes;
+            // Asked after the routes, because the BIFTs follow those only when a repair has run its time.
+            if (!is_ready(lab_, router)) return Shortfall{router.name + " is not ready"};
+            return routes ? routes : check_bifts(router, hops);
         } catch (const NoAnswer& silence) {
             return Shortfall{silence.what()};
         }
