@@ -113,12 +113,15 @@ class Faults:
                 yield plan
 
 
-def map_entries(router):
+def map_entries(process):
+    """Over the hash maps that a process holds. The other kinds have a fixed size."""
+    about = run("cat", *(process / "fdinfo").iterdir(), check=False).stdout
+    held = {int(number) for number in re.findall(r"map_id:\s+(\d+)", about)}
     total = 0
-    for pin in Path(router.pin_dir).rglob("*"):
-        about = run("bpftool", "--json", "map", "show", "pinned", pin, check=False)
-        if about.returncode == 0 and "hash" in json.loads(about.stdout)["type"]:
-            total += len(json.loads(run("bpftool", "--json", "map", "dump", "pinned", pin).stdout))
+    for number in held:
+        shown = run("bpftool", "--json", "map", "show", "id", number, check=False)
+        if shown.returncode == 0 and "hash" in json.loads(shown.stdout)["type"]:
+            total += len(json.loads(run("bpftool", "--json", "map", "dump", "id", number).stdout))
     return total
 
 
@@ -127,7 +130,8 @@ def footprint(router):
     return {
         "kilobytes": int(re.search(r"RssAnon:\s+(\d+)", (process / "status").read_text())[1]),
         "descriptors": len(list((process / "fd").iterdir())),
-        "map entries": map_entries(router),
+        "map entries": map_entries(process),
+        "table bytes": router.show("status")["table-bytes-used"],
     }
 
 
@@ -173,5 +177,7 @@ def test_faults_cause_no_duplicate_no_stray_and_no_lasting_loss(make_lab):
             assert (report.duplicated, report.stray) == ({}, {})
 
     early = footprints[: len(footprints) // 2]
-    for name, slack in {"kilobytes": 1024, "descriptors": 2, "map entries": 8}.items():
-        assert footprints[-1][name] <= max(sample[name] for sample in early) + slack, name
+    # Tables that were replaced stay in memory for a moment, so a sample may catch some.
+    slacks = {"kilobytes": 2048, "descriptors": 2, "map entries": 8, "table bytes": early[0]["table bytes"]}
+    for name, slack in slacks.items():
+        assert 0 < footprints[-1][name] <= max(sample[name] for sample in early) + slack, name
