@@ -1,5 +1,7 @@
 """OSPF among bierd routers, with real traffic."""
 
+import signal
+
 import pytest
 
 from harness import ROOT, Bierd, Stream, deliver, wait_for
@@ -64,14 +66,14 @@ def test_a_border_router_restarts_without_loss(figure_1):
 class Pair:
     """Two routers that run both versions at once, over `links` unnumbered links."""
 
-    def __init__(self, network, links):
+    def __init__(self, network, links, **settings):
         self.nodes = [
             network.add(f"r{number}", f"10.0.0.{number}/32", f"fd00::{number}/128") for number in (1, 2)
         ]
         names = [f"eth{number}" for number in range(links)]
         for name in names:
             network.connect((self.nodes[0], name, "10.0.0.1/32"), (self.nodes[1], name, "10.0.0.2/32"))
-        interface = {"network": "point-to-point", "hello-interval": 1}
+        interface = {"network": "point-to-point", "hello-interval": 1, **settings}
         section = {"interfaces": {"lo": {"passive": True}, **{name: dict(interface) for name in names}}}
         self.routers = [
             Bierd(
@@ -120,6 +122,16 @@ def test_an_mtu_mismatch_is_named_and_heals(network):
     pair.nodes[1].ip("link set eth0 mtu 1500")
     pair.wait_routed_over("eth0")
     assert "its MTU is" not in pair.routers[0].bierctl("doctor", check=False).stdout
+
+
+def test_bfd_ends_the_adjacencies_long_before_the_dead_interval(network):
+    pair = Pair(network, links=1, **{"bfd": {"interval": 300}, "dead-interval": 600})
+    pair.wait_routed_over("eth0")
+    watcher, victim = pair.routers
+    wait_for(lambda: watcher.log().count("on eth0 is up") == 2, "both BFD sessions")
+    victim.stop(signal.SIGKILL)
+    pair.wait_routed_over()
+    assert watcher.log().count("its BFD session has failed") == 2
 
 
 @pytest.mark.parametrize("protocol", VERSIONS)
