@@ -1,11 +1,13 @@
-# One router sends in TC, and the next replicates in XDP. An emulated machine needs the slower hellos.
+# 'general' imposes, which is always done in TC, and 'fast' replicates in XDP. A veth sends XDP frames only to a peer
+# that runs XDP, so all routers need the mode. An emulated machine needs the slower hellos.
 name: paths
 hello-interval: 2
+config: {dataplane: {mode: xdp}}
 
 nodes:
   source: {kind: host}
-  general: {bfr-id: 1, config: {dataplane: {mode: tc}}}
-  fast: {config: {dataplane: {mode: xdp}}}
+  general: {bfr-id: 1}
+  fast: {}
   left: {bfr-id: 2}
   right: {bfr-id: 3}
   left-host: {kind: host}
