@@ -63,7 +63,7 @@ Protection::Failure& Protection::failure_of(const Neighbor& lost, bool router_fa
     };
     for (Vertex release = 0; release < members_.size(); ++release) {
         const bier::Bfr* member = members_[release];
-        if (member == nullptr) continue;
+        if (member == nullptr || !scope_.shares_a_type(member->encapsulations)) continue;
         std::optional<Repair> best;
         for (const Neighbor& via : neighbors_) {
             const bool direct = via.vertex == release;

@@ -37,8 +37,9 @@ BranchSets::Handle enter_router(BranchSets::Handle arriving, const bier::Bfr* me
     for (Branch& branch : branches) {
         if (!is_open(branch)) continue;
         const bool tunnelled = branch.state == State::searching;
-        if (discards || (member != nullptr && scope.next_hop(member->prefix.address, member->encapsulations,
-                                                             branch.gateway, tunnelled))) {
+        if (discards ||
+            (member != nullptr && scope.shares_a_type(member->encapsulations) &&
+             scope.next_hop(member->prefix.address, member->encapsulations, branch.gateway, tunnelled))) {
             branch.state = tunnelled ? State::tunnelled : State::direct;
             branch.bfr_nbr = member;
         } else {

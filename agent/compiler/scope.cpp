@@ -4,20 +4,35 @@
 
 namespace bierd::compiler {
 
-const bier::Encapsulation* Scope::shared_range(std::span<const bier::Encapsulation> theirs) const {
-    for (const bier::Encapsulation& ours : sub_domain.encapsulations) {
-        if (ours.bsl != bsl) continue;
+namespace {
+
+bool serves(const bier::Encapsulation& range, const Scope& scope) {
+    return range.bsl == scope.bsl && range.max_si >= scope.first_si;
+}
+
+const bier::Encapsulation* shared_range(std::span<const bier::Encapsulation> theirs, const Scope& scope) {
+    for (const bier::Encapsulation& ours : scope.sub_domain.encapsulations) {
+        if (ours.bsl != scope.bsl) continue;
         for (const bier::Encapsulation& range : theirs) {
-            if (range.type == ours.type && range.bsl == bsl && range.max_si >= first_si) return &range;
+            if (range.type == ours.type && serves(range, scope)) return &range;
         }
     }
     return nullptr;
 }
 
+}  // namespace
+
+bool Scope::shares_a_type(std::span<const bier::Encapsulation> theirs) const {
+    return shared_range(theirs, *this) != nullptr;
+}
+
 std::optional<bier::NextHop> Scope::next_hop(const IpAddress& bfr_nbr,
                                              std::span<const bier::Encapsulation> theirs,
                                              const Gateway& gateway, bool tunnelled) const {
-    const bier::Encapsulation* range = shared_range(theirs);
+    const bier::Encapsulation* range = shared_range(theirs, *this);
+    for (const bier::Encapsulation& other : theirs) {
+        if (range == nullptr && serves(other, *this)) range = &other;
+    }
     if (range == nullptr) return std::nullopt;
     bier::NextHop hop{
         .bfr_nbr = bfr_nbr, .gateway = gateway, .type = range->type, .first_id = range->first_id};

@@ -18,9 +18,10 @@ struct Scope {
     bier::Bsl bsl;
     unsigned first_si = 0;
 
-    /// The range in which we would send to a router: of the first of our types that it shares.
-    const bier::Encapsulation* shared_range(std::span<const bier::Encapsulation> theirs) const;
-    /// Nothing if we cannot send to that router.
+    /// A router that has none of our types counts as a non-BFR. But where there is no way past it, as when it
+    /// is the BFER, a copy of its type is better than none.
+    bool shares_a_type(std::span<const bier::Encapsulation> theirs) const;
+    /// In the first of our types that the router has, or else in its own. Nothing if we cannot send to it.
     std::optional<bier::NextHop> next_hop(const IpAddress& bfr_nbr,
                                           std::span<const bier::Encapsulation> theirs, const Gateway& gateway,
                                           bool tunnelled) const;

@@ -3,21 +3,16 @@
 #include <CLI/Formatter.hpp>
 
 #include "bierctl/capture.h"
-#include "bierctl/operations.h"
-#include "bierctl/show.h"
-#if __has_include("bierctl/decode.h")
 #include "bierctl/decode.h"
-#endif
-#if __has_include("bierctl/probe.h")
+#include "bierctl/operations.h"
 #include "bierctl/probe.h"
-#endif
+#include "bierctl/show.h"
 
 namespace {
 
 using namespace bierd;
 using namespace bierd::bierctl;
 
-#if __has_include("bierctl/probe.h")
 CLI::App* add_probe(CLI::App& app, const char* name, const char* about, ProbeOptions& options) {
     CLI::App* command = app.add_subcommand(name, about);
     command->add_option("BFR-IDS", options.bfr_ids, "A list such as 2,5-9, or all")->required();
@@ -30,7 +25,6 @@ CLI::App* add_probe(CLI::App& app, const char* name, const char* about, ProbeOpt
         ->capture_default_str();
     return command;
 }
-#endif
 
 int run(int argc, char** argv) {
     CLI::App app("Shows and controls a running bierd.", "bierctl");
@@ -66,19 +60,15 @@ int run(int argc, char** argv) {
         ->check(CLI::Range(0.01, 3600.0))
         ->capture_default_str();
 
-#if __has_include("bierctl/probe.h")
     ProbeOptions probe;
     CLI::App* ping_command = add_probe(app, "ping", "Ask BFERs to answer", probe);
     CLI::App* trace_command = add_probe(app, "trace", "Print the replication tree hop by hop", probe);
-#endif
-#if __has_include("bierctl/decode.h")
     std::string file;
     std::string code_points;
     CLI::App* decode_command =
         app.add_subcommand("decode", "Print the BIER advertisements and headers in a capture");
     decode_command->add_option("FILE", file, "pcap or pcapng")->required();
     decode_command->add_option("--code-points", code_points, "Such as ospfv3.bier=9,ospfv3.mpls=10");
-#endif
 
     try {
         app.parse(argc, argv);
@@ -86,14 +76,10 @@ int run(int argc, char** argv) {
         return app.exit(error) == 0 ? 0 : exit_usage;
     }
     const Client client(run_dir);
-#if __has_include("bierctl/probe.h")
     probe.json = json;
     if (*ping_command) return ping(client, probe);
     if (*trace_command) return trace(client, probe);
-#endif
-#if __has_include("bierctl/decode.h")
     if (*decode_command) return decode(file, code_points, json);
-#endif
     if (*show_command) return show(client, topic, json);
     if (*reload_command) return reload(client, dry_run, json);
     if (*capture_command) return capture_packets(client, capture_options);

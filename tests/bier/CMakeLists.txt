@@ -1,0 +1,1 @@
+bierd_test(bier bierd_bier)

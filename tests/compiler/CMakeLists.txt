@@ -1,0 +1,1 @@
+bierd_test(compiler bierd_compiler test_simulator)

@@ -1,0 +1,1 @@
+bierd_test(config bierd_config bierd_control)

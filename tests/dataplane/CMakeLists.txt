@@ -1,0 +1,1 @@
+bierd_test(dataplane bierd_dataplane bierlab_lib PkgConfig::bpf)

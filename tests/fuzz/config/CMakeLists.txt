@@ -1,0 +1,1 @@
+bierd_fuzzer(config bierd_config)

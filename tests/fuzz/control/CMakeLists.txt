@@ -1,0 +1,1 @@
+bierd_fuzzer(control bierd_control)
