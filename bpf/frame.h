@@ -47,6 +47,7 @@ static __always_inline __u64 sum_words(const void* from, int count) {
 static __always_inline int sum_frame(void* ctx, bool xdp, __u32 offset, __u32 length) {
     struct buffers* buffer = element(&buffers, 0);
     if (!buffer || length > BIER_MAX_CHECKSUMMED) return -1;
+    OPAQUE(length);  // Else clang drops the constant bound of the loop, which Linux 6.1 needs.
     __u32 sum = 0;
     for (__u32 done = 0; done < BIER_MAX_CHECKSUMMED && done < length; done += CHECKSUM_CHUNK) {
         __u64 rest = length - done;

@@ -28,10 +28,12 @@ __noinline int read_multicast(struct __sk_buff* skb, struct packet* p, __u32 off
 }
 
 static __always_inline bool find_flow(struct packet* p) {
-    const struct bier_flow* flow = bpf_map_lookup_elem(&flows, &p->addresses);
+    // Linux 6.1 takes no key from the argument of a global function.
+    struct bier_flow_key key = p->addresses;
+    const struct bier_flow* flow = bpf_map_lookup_elem(&flows, &key);
     if (!flow) {
-        const struct bier_flow_key any_source = {.group = p->addresses.group};
-        flow = bpf_map_lookup_elem(&flows, &any_source);
+        key.source = (struct bier_address){};
+        flow = bpf_map_lookup_elem(&flows, &key);
     }
     if (flow) p->flow = *flow;
     return flow != NULL;

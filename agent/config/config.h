@@ -1,6 +1,7 @@
 // The router file.
 #pragma once
 
+#include <expected>
 #include <filesystem>
 #include <map>
 #include <optional>

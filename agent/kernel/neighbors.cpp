@@ -3,6 +3,8 @@
 #include <netlink/msg.h>
 #include <netlink/route/neighbour.h>
 
+#include <algorithm>
+
 #include "base/log.h"
 
 namespace bierd::kernel {
