@@ -1,9 +1,9 @@
 #include "services/edge_socket.h"
 
 #include <linux/filter.h>
+#include <linux/if_packet.h>
 #include <net/ethernet.h>
 #include <netinet/in.h>
-#include <netpacket/packet.h>
 
 #include <algorithm>
 
