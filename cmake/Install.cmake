@@ -7,7 +7,7 @@ install(DIRECTORY ${shipped}/ DESTINATION ${CMAKE_INSTALL_DATADIR}/bierd
         FILES_MATCHING PATTERN *.yaml PATTERN *.json REGEX "/config/(completion|debian|man)$" EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
-install(FILES ${PROJECT_SOURCE_DIR}/LICENSE TYPE DOC RENAME copyright OPTIONAL)
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE TYPE DOC RENAME copyright)
 foreach(page bierctl.1 bierlab.1 bierd.yaml.5 bierd.8)
     string(REGEX MATCH "[0-9]$" section ${page})
     install(FILES ${shipped}/man/${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man${section})

@@ -53,7 +53,8 @@ def lab(make_lab):
         pytest.skip("installs a package, so it runs only under vmtest/run")
     return make_lab(
         {
-            "hello-interval": 3,
+            # After a crash, the next process must be up within the dead interval, and emulation is slow.
+            "hello-interval": 10,
             "nodes": {
                 **{"a": {"bfr-id": 1}, "service": {"bfr-id": 2}},
                 **{"source": {"kind": "host"}, "sink": {"kind": "host"}},
@@ -89,7 +90,7 @@ def serve(lab, machine):
         machine.systemctl("restart")
         second = machine.unit("MainPID")
         assert second not in ("0", first)
-        stream.wait_sent(150)  # Past the dead interval, and past the watchdog's.
+        stream.wait_sent(150)  # Past the takeover, and past the watchdog's interval.
         assert machine.unit("MainPID") == second
         assert stream.report().exact
 
