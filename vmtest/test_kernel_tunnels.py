@@ -44,12 +44,13 @@ def test_the_kernel_accepts_our_tunnel_packets(lab, encapsulation, tunnel, liste
         router.reload(config)
     wait_for(lambda: [hop["type"] for hop in a.next_hops().get(2, [])] == [encapsulation], "the new next hop")
 
-    # The router in the middle takes the tunnel's far end for its own.
+    # The router in the middle takes the tunnel's far end for its own. Paused, BIRD does not announce that.
     if listener:
         linux.run("ip", "fou", "add", *listener.split(), *(["-6"] if ipv6 else []))
     with Stream(lab["source"], [lab["sink"]], rate=10, size=PAYLOAD):
+        linux.daemon("pause")
         linux.ip(
-            f"route add local {b.loopback} dev lo",
+            f"address add {b.loopback} dev lo",
             f"link add name tunnel up type {devices[ipv6]} local {b.loopback} remote {a.loopback}",
         )
         try:
@@ -58,7 +59,8 @@ def test_the_kernel_accepts_our_tunnel_packets(lab, encapsulation, tunnel, liste
                 tap.settimeout(20)
                 packets = [tap.recv(2000) for _ in range(20)]
         finally:
-            linux.ip("link delete tunnel", f"route delete local {b.loopback} dev lo")
+            linux.ip("link delete tunnel", f"address delete {b.loopback}/{128 if ipv6 else 32} dev lo")
+            linux.daemon("resume")
 
     ours = [packet for packet in packets if len(packet) == BIER_HEADER + 20 + 8 + PAYLOAD]
     assert len(ours) >= 10
