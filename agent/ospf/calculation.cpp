@@ -41,26 +41,14 @@ public:
         }
     }
 
-    std::set<SilentBorder> silent_borders() const {
-        std::set<SilentBorder> silent;
-        for (const Path& path : tables_.front().paths()) {
-            if (path.type == PathType::inter_area && path.prefix.is_host())
-                silent.insert({graphs_[path.area].area().settings.id, path.advertiser});
-        }
-        for (const BierClaim& claim : bier_.claims()) {
-            if (claim.area) silent.erase({graphs_[*claim.area].area().settings.id, claim.router});
-        }
-        return silent;
-    }
-
-    underlay::View view() && {
+    Calculation finish() && {
         for_each_prefix(tables_.front().paths(), [&](std::span<const Path> paths) { add_route(paths); });
         for_each_prefix(bier_.claims(), [&](std::span<const BierClaim> claims) { add_bfr_prefix(claims); });
         for (RoutingTable& table : tables_) {
             for (underlay::ShortestPaths& tree : table.take_trees())
                 view_.topologies.push_back({table.mt_id(), std::move(tree)});
         }
-        return std::move(view_);
+        return {std::make_shared<underlay::View>(std::move(view_)), std::move(hidden_bfrs_)};
     }
 
 private:
@@ -95,6 +83,15 @@ private:
         return places;
     }
 
+    /// The LSAs of a router that is gone linger for an hour, and prove nothing.
+    void note_hidden_bfr(std::span<const BierClaim> claims) {
+        const auto is_live = [&](const BierClaim& claim) { return !places_of(claim.router).empty(); };
+        if (instance_.announcements.empty() || std::ranges::none_of(claims, is_live)) return;
+        for (const Path& path : tables_.front().paths_to(claims.front().prefix)) {
+            if (path.type == PathType::inter_area) hidden_bfrs_.emplace(path.advertiser, path.prefix);
+        }
+    }
+
     void add_bfr_prefix(std::span<const BierClaim> claims) {
         const IpPrefix& prefix = claims.front().prefix;
         const auto& own = instance_.announcements;
@@ -117,7 +114,8 @@ private:
                 owner = &claim;
         }
         if (owner != nullptr) chosen = owner;
-        if (chosen == nullptr || reach.exits.empty() || chosen->content->advertisements.empty()) return;
+        if (chosen == nullptr) return note_hidden_bfr(claims);
+        if (reach.exits.empty() || chosen->content->advertisements.empty()) return;
 
         if (owner != nullptr) reach.identities = places_of(owner->router);
         view_.announcements.push_back(
@@ -130,6 +128,7 @@ private:
     BierIndex bier_;
     std::vector<RoutingTable> tables_;
     underlay::View view_;
+    std::map<RouterId, IpPrefix> hidden_bfrs_;
 };
 
 }  // namespace
@@ -137,8 +136,7 @@ private:
 Calculation calculate(Instance& instance) {
     Calculator calculator(instance);
     calculator.originate_summaries();
-    std::set<SilentBorder> silent_borders = calculator.silent_borders();
-    return {std::make_shared<underlay::View>(std::move(calculator).view()), std::move(silent_borders)};
+    return std::move(calculator).finish();
 }
 
 }  // namespace bierd::ospf

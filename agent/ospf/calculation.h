@@ -6,17 +6,10 @@
 
 namespace bierd::ospf {
 
-/// A border router that advertises host routes into an area, and BIER for none of them.
-struct SilentBorder {
-    AreaId area;
-    RouterId router;
-
-    auto operator<=>(const SilentBorder&) const = default;
-};
-
 struct Calculation {
     std::shared_ptr<const underlay::View> view = std::make_shared<underlay::View>();
-    std::set<SilentBorder> silent_borders;
+    /// By border router, one of the BFR-prefixes that it leads to without BIER, though another router has it.
+    std::map<RouterId, IpPrefix> hidden_bfrs;
 };
 
 /// Runs SPF in every area and topology, and has the summaries originated that follow from it.

@@ -16,6 +16,20 @@
 #include "ospf/status.h"
 
 namespace bierd::ospf {
+namespace {
+
+/// No neighbour sends an LSA again that was refused during its exchange, until the next refresh.
+void fetch_refused_lsas(Instance& instance) {
+    if (!instance.has_overflowed(instance.now)) return;
+    instance.overflowed_at = Time::min();
+    for (auto& [index, interface] : instance.interfaces) {
+        for (auto& [id, neighbor] : interface.neighbors) {
+            if (neighbor.state >= NeighborState::exchange) start_exchange(instance, interface, neighbor);
+        }
+    }
+}
+
+}  // namespace
 
 Engine::Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Startup& startup,
                Time now)
@@ -47,10 +61,10 @@ void Engine::configure(const Settings& settings, Time now) {
     if (old.code_points != settings.code_points || old.full_extended_lsas != settings.full_extended_lsas) {
         for (Database* database : instance_.databases()) decode_again(instance_, *database);
     }
-    if (old.max_lsas != settings.max_lsas) instance_.overflowed_at = Time::min();
     instance_.spf.configure(settings.spf_delays);
     instance_.spf.event(now);
     reconcile_interfaces(instance_);
+    if (settings.max_lsas > old.max_lsas) fetch_refused_lsas(instance_);
     follow_up();
 }
 

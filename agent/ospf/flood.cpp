@@ -129,7 +129,8 @@ public:
         if (order == 0) {
             take_duplicate(header);
         } else if (!(held->lsa.header.is_max_age() && held->lsa.header.sequence == max_sequence) &&
-                   held->last_sent + instance_.settings.lsa_timers.min_arrival <= instance_.now) {
+                   held->last_sent + instance_.settings.lsa_timers.min_arrival <= instance_.now &&
+                   sent_back_.insert(header.key).second) {
             queue_update(instance_, interface_, destination_of(instance_, interface_, neighbor_), *held);
         }
         return {};
@@ -187,6 +188,8 @@ private:
     Instance& instance_;
     Interface& interface_;
     Neighbor& neighbor_;
+    /// MinLSArrival may be zero, and one update can name a large LSA thousands of times.
+    std::set<LsaKey> sent_back_;
 };
 
 }  // namespace

@@ -71,6 +71,8 @@ struct Instance {
 
     bool is_restarting() const { return restart.has_value(); }
     bool is_withdrawing() const { return goodbye && goodbye->for_good; }
+    /// An overflow recurs each time a neighbour retransmits or refreshes the LSA.
+    bool has_overflowed(Time at) const { return overflowed_at + ls_refresh_time > at; }
     /// Something has happened that may end the restart.
     void review_restart();
 

@@ -28,6 +28,17 @@ std::optional<LinkAddress> address_for(const Instance& instance, const Link& lin
     return std::nullopt;
 }
 
+/// Linux lists a new link-local address ahead of the others, and a change of source would end the
+/// adjacencies.
+Link with_present_source_first(const Instance& instance, Link link) {
+    if (const auto running = instance.interfaces.find(link.index); running != instance.interfaces.end()) {
+        std::ranges::stable_partition(link.addresses, [&](const LinkAddress& address) {
+            return address.prefix.address == running->second.attachment.source;
+        });
+    }
+    return link;
+}
+
 /// The interface as it would be if it came up now.
 Result<Interface> plan_interface(Instance& instance, const std::string& name, InterfaceSettings settings) {
     const Link* link = find_link(instance.links, name);
@@ -41,8 +52,9 @@ Result<Interface> plan_interface(Instance& instance, const std::string& name, In
     Interface interface{.link = *link, .settings = settings, .area = &instance.areas[settings.area]};
     if (settings.passive) return interface;
 
-    const auto address = address_for(instance, *link, settings.network);
-    const auto attachment = instance.version->attach(*link, address, settings.network);
+    const Link ranked = with_present_source_first(instance, *link);
+    const auto address = address_for(instance, ranked, settings.network);
+    const auto attachment = instance.version->attach(ranked, address, settings.network);
     if (!attachment) return std::unexpected(attachment.error());
     interface.attachment = *attachment;
     interface.own_next_hop =

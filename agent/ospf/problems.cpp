@@ -5,22 +5,20 @@ namespace {
 
 /// Four of the usual Hello intervals, which the refused router may have in place of ours.
 constexpr Duration complaint_lifetime = 40s;
-/// An overflow recurs each time a neighbour retransmits or refreshes the LSA.
-constexpr Duration overflow_lifetime = ls_refresh_time;
 
 std::string remedy_for(std::string_view reason) {
     static const std::map<std::string_view, std::string_view> remedies{
-        {"timer-mismatch", "Set the same hello-interval and dead-interval at both ends."},
-        {"area-mismatch", "Put both ends in the same area."},
-        {"area-type-mismatch", "Make the area a stub area on all of its routers, or a normal one on all."},
-        {"authentication-mismatch", "Give both ends the same key id, algorithm and secret."},
-        {"replayed-packet", "Check that router's clock, and that nothing repeats packets on the link."},
-        {"subnet-mismatch", "Give both ends the same subnet, or set 'network: point-to-point' at both."},
-        {"instance-mismatch", "Set the same instance-id and address-family at both ends."},
-        {"duplicate-router-id", "Give each router its own router-id."},
+        {"timer-mismatch", "set the same hello-interval and dead-interval at both ends"},
+        {"area-mismatch", "put both ends in the same area"},
+        {"area-type-mismatch", "make the area a stub area on all of its routers, or a normal one on all"},
+        {"authentication-mismatch", "give both ends the same key id, algorithm and secret"},
+        {"replayed-packet", "check that router's clock, and that nothing repeats packets on the link"},
+        {"subnet-mismatch", "give both ends the same subnet, or set 'network: point-to-point' at both"},
+        {"instance-mismatch", "set the same instance-id and address-family at both ends"},
+        {"duplicate-router-id", "give each router its own router-id"},
     };
     const auto found = remedies.find(reason);
-    return std::string(found != remedies.end() ? found->second : "Check that router's OSPF settings.");
+    return std::string(found != remedies.end() ? found->second : "check that router's OSPF settings");
 }
 
 std::optional<Problem> neighbor_problem(const Instance& instance, const Interface& interface,
@@ -31,7 +29,7 @@ std::optional<Problem> neighbor_problem(const Instance& instance, const Interfac
         if (instance.version->floods_bier(neighbor.options)) return std::nullopt;
         return Problem{"no-opaque-capability",
                        who + " lacks the opaque capability, so it blocks BIER advertisements",
-                       "Turn on opaque LSAs there ('capability opaque' in FRR)."};
+                       "turn on opaque LSAs there ('capability opaque' in FRR)"};
     }
     if (neighbor.state == NeighborState::two_way) return std::nullopt;
     if (neighbor.state >= NeighborState::ex_start && neighbor.mtu != 0 && neighbor.mtu != interface.mtu() &&
@@ -39,17 +37,17 @@ std::optional<Problem> neighbor_problem(const Instance& instance, const Interfac
         return Problem{"mtu-mismatch",
                        fmt::format("{} is stuck in {}: its MTU is {}, and ours {}", who, neighbor.state,
                                    neighbor.mtu, interface.mtu()),
-                       "Set the same MTU at both ends."};
+                       "set the same MTU at both ends"};
     }
     if (neighbor.is_helped() || now < neighbor.unsettled_since + interface.settings.dead_interval)
         return std::nullopt;
     if (neighbor.state == NeighborState::init) {
         return Problem{"stuck-adjacency", who + " is stuck in Init: it does not hear or accept our Hellos",
-                       "Look in its log for why, and check filters on the link."};
+                       "look in its log for why, and check filters on the link"};
     }
     return Problem{
         "stuck-adjacency", fmt::format("{} is stuck in {}", who, neighbor.state),
-        "Check that both ends have the same network type, and that unicast and full-size packets pass."};
+        "check that both ends have the same network type, and that unicast and full-size packets pass"};
 }
 
 /// Both ends are Full, yet SPF cannot use the link.
@@ -78,7 +76,7 @@ void add_interface_problems(std::vector<Problem>& problems, const Instance& inst
             {"network-type-mismatch",
              fmt::format("{} neighbour {} takes {} for a {} link", instance.protocol(), id, interface.name(),
                          interface.is_lan() ? "point-to-point" : "broadcast"),
-             "Set the same network type at both ends."});
+             "set the same network type at both ends"});
     }
 }
 
@@ -90,18 +88,18 @@ std::vector<Problem> find_problems(const Instance& instance, const Calculation& 
         if (why.reason != "no-address") continue;
         problems.push_back({"no-address",
                             fmt::format("{} cannot run on {}: {}", instance.protocol(), name, why.message),
-                            "Give the interface an address."});
+                            "give the interface an address"});
     }
     for (const auto& [index, interface] : instance.interfaces)
         add_interface_problems(problems, instance, interface, now);
-    for (const auto& [area, router] : calculation.silent_borders) {
-        if (instance.announcements.empty()) break;
+    for (const auto& [router, prefix] : calculation.hidden_bfrs) {
         problems.push_back(
             {"border-router-without-bier",
-             fmt::format("{} border router {} passes no BIER advertisement into area {}, so any BFR "
-                         "behind it is unknown here",
-                         instance.protocol(), router, area),
-             "Use a border router that implements RFC 8444 §2.3, or keep the BFRs in one area."});
+             fmt::format(
+                 "{} border router {} is on the best path to the BFR {}, and does not pass on its BIER "
+                 "advertisement",
+                 instance.protocol(), router, prefix),
+             "use a border router that implements RFC 8444 §2.3, or raise the cost through this one"});
     }
     if (instance.router_id_disputed_at + complaint_lifetime > now) {
         problems.push_back(
@@ -109,10 +107,10 @@ std::vector<Problem> find_problems(const Instance& instance, const Calculation& 
              fmt::format("another {} router originates LSAs as {}", instance.protocol(), instance.router_id),
              remedy_for("duplicate-router-id")});
     }
-    if (instance.overflowed_at + overflow_lifetime > now) {
+    if (instance.has_overflowed(now)) {
         problems.push_back({"database-full",
                             fmt::format("{} has refused LSAs, so routes may be missing", instance.protocol()),
-                            "Raise max-lsas, or advertise fewer routes."});
+                            "raise max-lsas, or advertise fewer routes"});
     }
     return problems;
 }

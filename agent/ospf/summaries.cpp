@@ -15,6 +15,15 @@ bool is_summarised(std::span<const AreaGraph> graphs, std::span<const Path> path
     return std::ranges::find(paths, into, &Path::area) == paths.end();
 }
 
+/// A border router that is drained or cut off from the backbone would draw traffic that it can only send
+/// back. It keeps its default route as a last resort. The backbone is the first graph.
+uint32_t default_route_cost(const Instance& instance, std::span<const AreaGraph> graphs,
+                            const AreaSettings& stub) {
+    const bool last_resort =
+        instance.settings.stub_router || graphs.front().area().description->links.empty();
+    return std::min(stub.default_cost + (last_resort ? UINT16_MAX : 0), ls_infinity - 1);
+}
+
 /// The number comes from the prefix alone, so that it outlives a restart (RFC 5187 §3.1).
 uint32_t take_number(const IpPrefix& prefix, std::set<uint32_t>& taken) {
     constexpr uint32_t range = (1U << 24) - first_shared_number;
@@ -53,7 +62,8 @@ Summaries summarise(const Instance& instance, std::span<const AreaGraph> graphs,
         // RFC 2328 §12.4.3.1
         if (settings.stub) {
             prefixes[default_route].prefix = default_route;
-            prefixes[default_route].metrics.offer(table.mt_id(), settings.default_cost);
+            prefixes[default_route].metrics.offer(table.mt_id(),
+                                                  default_route_cost(instance, graphs, settings));
             continue;
         }
         for_each_prefix(table.boundary_paths(), [&](std::span<const Path> paths) {

@@ -128,6 +128,18 @@ TEST_CASE("OSPF: an MTU that changes at one end is named, and the adjacency reco
     CHECK(domain.problem_kinds(0).empty());
 }
 
+TEST_CASE("OSPFv3: a further link-local address leaves the adjacency and the next hop alone") {
+    Domain domain(version_3, sim::chain(2));
+    domain.bring_up();
+    const auto view = domain.view(1);
+    domain.change_links(0, [&](Links& links) {
+        auto& addresses = links.at(domain.router(0).port_on(0).index).addresses;
+        addresses.insert(addresses.begin(), LinkAddress{{ip("fe80::99"), 64}});
+    });
+    domain.run_for(2s);
+    CHECK(domain.view(1) == view);
+}
+
 TEST_CASE("OSPF: of two parallel unnumbered links that share an address, either carries on alone") {
     const Flavour flavour = GENERATE(version_2, version_3_ipv4);
     const bool has_address = GENERATE(true, false);

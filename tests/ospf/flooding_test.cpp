@@ -158,6 +158,43 @@ TEST_CASE("OSPF: past max-lsas an LSA is refused, counted and named, and the adj
     CHECK(domain.state(1, 0) == "Full");
 }
 
+TEST_CASE("OSPF: raising max-lsas fetches the LSAs that were refused during the exchange") {
+    FOR_BOTH_VERSIONS(flavour);
+    Domain domain(flavour, sim::chain(3));
+    domain.configure(2, [](Settings& settings) { settings.max_lsas = 16; });
+    domain.start(0);
+    domain.start(1);
+    REQUIRE(domain.converge() == no_fault);
+    for (uint32_t number = 0; number < 20; ++number)
+        domain.inject_lsa(0, 1, 0, foreign_lsa(flavour, number), initial_sequence);
+    domain.start(2);
+    domain.run_for(2s);
+    REQUIRE(domain.problem_kinds(2) == Texts{"database-full"});
+
+    domain.configure(2, [](Settings& settings) { settings.max_lsas = 100; });
+    domain.run_for(2s);
+    CHECK(count_foreign(domain, 2) == 20);
+    CHECK(domain.state(2, 1) == "Full");
+    CHECK(domain.problem_kinds(2).empty());
+}
+
+TEST_CASE("RFC 2328 §13 (8): an update that repeats an old instance gets the newer one back once") {
+    FOR_BOTH_VERSIONS(flavour);
+    Domain domain(flavour, sim::chain(2));
+    domain.bring_up();
+    domain.inject_lsa(0, 1, 0, foreign_lsa(flavour, 1, 1000), initial_sequence + 1);
+    const Bytes old =
+        Lsa::from_draft(foreign_lsa(flavour, 1), initial_sequence, domain.now()).encode(domain.now());
+    Writer update;
+    update.u32(50);
+    for (int copy = 0; copy < 50; ++copy) update.bytes(old);
+
+    domain.record_updates();
+    domain.inject(1, domain.packet(0, 1, 0, PacketType::update, update.view()));
+    domain.run_for(100ms);
+    CHECK(domain.recorded.size() == 1);
+}
+
 TEST_CASE("RFC 8444 §3: malformed packets, LSAs and TLVs are counted, and leave the database as it was") {
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour, sim::chain(2));

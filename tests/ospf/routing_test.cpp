@@ -125,12 +125,43 @@ TEST_CASE("RFC 8444 §2.3: of two border routers, the one on the best path is th
     CHECK(only_next_hop(domain, flavour, 0, 3).bfr_nbr == domain.loopback(2).address);
 }
 
-TEST_CASE("OSPF: a border router that passes on no BIER is named") {
-    Domain domain(version_2, sim::chain(2));
+TEST_CASE("OSPF: a border router that passes on no BIER is named only if it hides a BFR") {
+    Domain domain(version_2, sim::Blueprint{4}.link(0, 1, 10, 1).link(1, 2, 10, 1).link(2, 3, 10, 0));
     domain.announce(0, {});
-    Puppet(domain, version_2, border_flag).send(3, ip("192.0.2.7").to_u32(), hex("ffffffff 00000005"));
+    Puppet puppet(domain, version_2, border_flag);
+    puppet.send(3, ip("192.0.2.7").to_u32(), hex("ffffffff 00000005"));
     CHECK(domain.route(1, prefix("192.0.2.7/32")).value().metric == 15);
+    CHECK(domain.problem_kinds(1).empty());
+
+    puppet.send(3, domain.loopback(3).address.to_u32(), hex("ffffffff 00000005"));
+    CHECK_FALSE(domain.bfr(1, 3));
     CHECK(domain.problem_kinds(1) == Texts{"border-router-without-bier"});
+
+    puppet.send(3, domain.loopback(3).address.to_u32(), hex("ffffffff 00000050"));
+    CHECK(domain.bfr(1, 3));
+    CHECK(domain.problem_kinds(1).empty());
+}
+
+TEST_CASE("OSPF: a stub area avoids the default route of a border router that is drained or cut off") {
+    FOR_BOTH_VERSIONS(flavour);
+    // 0 is the backbone's, 1 and 2 are border routers, and 3 is nearer to 1.
+    Domain domain(flavour, sim::Blueprint{4}.link(0, 1).link(0, 2).link(1, 3, 10, 1).link(2, 3, 20, 1));
+    for (const size_t router : {1, 2, 3})
+        domain.configure(router, [](Settings& settings) { settings.areas = {{.id = {1}, .stub = true}}; });
+    domain.bring_up();
+    const auto default_cost = [&] {
+        domain.run_for(1s);
+        return domain.route(3, {IpAddress(flavour.family, {}), 0}).value().metric;
+    };
+    CHECK(default_cost() == 11);
+    if (GENERATE(true, false)) {
+        domain.set_up(0, false);
+    } else {
+        domain.configure(1, [](Settings& settings) { settings.stub_router = true; });
+    }
+    CHECK(default_cost() == 21);
+    domain.set_up(3, false);
+    CHECK(default_cost() == 11 + 0xffff);
 }
 
 TEST_CASE("RFC 7684 §2.1: of one router's TLVs for a prefix, that with the lowest opaque ID counts") {
