@@ -171,10 +171,13 @@ std::vector<Row> Engine::sessions() const {
 
 /// Some routers watch a dual-stack IS-IS adjacency with one session alone.
 bool Engine::is_covered_by_other_family(const Gateway& gateway) const {
-    return std::ranges::any_of(peers_, [&](const auto& other) {
-        return other.second.was_up && other.first.interface == gateway.interface &&
-               other.first.address.family() != gateway.address.family();
-    });
+    // A neighbour on the same LAN that answers in both families covers nobody.
+    int surplus = 0;
+    for (const auto& [other, peer] : peers_) {
+        if (peer.was_up && other.interface == gateway.interface)
+            surplus += other.address.family() == gateway.address.family() ? -1 : 1;
+    }
+    return surplus > 0;
 }
 
 std::vector<Problem> Engine::problems(Time now) const {

@@ -8,6 +8,7 @@ namespace {
 
 constexpr Interval slow_interval = 1s;                           // §6.8.3
 constexpr Control unknown_peer{.required_min_rx = Interval(1)};  // §6.8.1
+constexpr int admin_down_repeats = 2;
 
 }  // namespace
 
@@ -28,8 +29,10 @@ Session::Intervals Session::wanted() const {
 }
 
 void Session::set_timers(const underlay::BfdTimers& timers) {
-    timers_ = timers;
+    const bool multiplier_changed = std::exchange(timers_, timers).multiplier != timers.multiplier;
     renegotiate();
+    // §6.6: a peer in Demand mode would not hear of it otherwise.
+    polling_ |= multiplier_changed && state_ == State::up && remote_.demand;
 }
 
 // §6.8.3
@@ -55,7 +58,10 @@ void Session::enter(State state, Diagnostic diagnostic, Time now) {
 }
 
 void Session::disable(Time now) {
-    if (state_ != State::admin_down) enter(State::admin_down, Diagnostic::administratively_down, now);
+    if (state_ == State::admin_down) return;
+    enter(State::admin_down, Diagnostic::administratively_down, now);
+    // A peer that misses this sees a failure. §6.8.16 goes on sending, but at the slow rate that is too late.
+    outbox_.insert(outbox_.end(), admin_down_repeats, control());
 }
 
 // §6.8.6

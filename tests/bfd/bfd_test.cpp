@@ -230,4 +230,48 @@ TEST_CASE("BFD: requests for one peer share a session with the quickest timers, 
     CHECK(wire.a.engine.problems(wire.now).at(0).kind == "too-many-bfd-sessions");
 }
 
+TEST_CASE("BFD: a shutdown is no failure although a packet is lost") {
+    Wire wire;
+    wire.a.engine.take_changes();
+    wire.b.engine.announce_shutdown(wire.now);
+    const auto last_words = wire.b.engine.take_packets();
+    for (size_t i = 1; i < last_words.size(); ++i)
+        wire.a.engine.receive({wire.a.peer, last_words[i].payload}, wire.now);
+    wire.b.muted = true;
+    wire.run_for(1s);
+    CHECK(wire.a.engine.take_changes().empty());
+}
+
+TEST_CASE("BFD: a peer in Demand mode is polled with a new multiplier") {
+    Wire wire;
+    wire.b.muted = true;
+    wire.forge([](Control& control) { control.demand = true; });
+    wire.request(wire.a, {10ms, 5});
+    wire.run_for(10ms);
+    CHECK(wire.a.sent.back().control.poll);
+    CHECK(wire.a.sent.back().control.detect_multiplier == 5);
+}
+
+TEST_CASE("BFD: a silent neighbour on a LAN is reported, but not one that answers in one family") {
+    const auto on_lan = [](std::string_view address) { return Gateway{IfIndex(2), test::ip(address)}; };
+    const std::vector<underlay::BfdRequest> requests{
+        {on_lan("fe80::2")}, {on_lan("192.0.2.2")}, {on_lan("fe80::3")}, {on_lan("192.0.2.3")}};
+    const auto [answering, reported] =
+        GENERATE(table<std::vector<size_t>, size_t>({{{0, 1}, 2}, {{0, 2}, 0}}));
+    const Time now{1h};
+    Engine engine(1);
+    engine.set_requests(requests, now);
+    for (const Datagram& sent : engine.take_packets()) {
+        const uint32_t discriminator = Control::decode(sent.payload)->my_discriminator;
+        const Control answer{.state = State::init,
+                             .detect_multiplier = 3,
+                             .my_discriminator = 9,
+                             .your_discriminator = discriminator};
+        for (const size_t index : answering) {
+            if (requests[index].peer == sent.peer) engine.receive({sent.peer, answer.encode()}, now);
+        }
+    }
+    CHECK(engine.problems(now + 6s).size() == reported);
+}
+
 }  // namespace bierd::bfd
