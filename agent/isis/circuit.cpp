@@ -190,6 +190,7 @@ void Circuit::refresh(Adjacency& adjacency, const Hello& hello, AdjacencyState s
     const Hello& old = adjacency.hello;
     news_.changed |=
         hello.traits != old.traits || hello.priority != old.priority || hello.lan_id != old.lan_id;
+    news_.retimed |= hello.holding_time != old.holding_time;
     adjacency.hello = hello;
     adjacency.expires = now + std::chrono::seconds(hello.holding_time);
     if (state == adjacency.state) return;

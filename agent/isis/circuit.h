@@ -17,6 +17,7 @@ public:
     /// What has happened since the engine last asked.
     struct News {
         bool changed = false;
+        bool retimed = false;   ///< A neighbour has another holding time.
         PerLevel<bool> gained;  ///< An adjacency came up, or we became the DIS.
     };
 

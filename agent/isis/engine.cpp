@@ -12,6 +12,8 @@ namespace {
 
 /// The first change is flooded at once, and a run of them is damped (RFC 8401 §5.4).
 constexpr underlay::SpfDelays generation_delays{0ms, 20ms, 500ms, 2000ms, 3000ms};
+/// Nothing acknowledges the Hello that asks neighbours to wait for a restart.
+constexpr int copies_of_last_hello = 3;
 
 /// What healthy networks bring about: a race with the handshake, or a neighbour on a LAN whose Hellos for one
 /// level do not suit us while those for the other do.
@@ -162,7 +164,8 @@ void Engine::announce_restart(Time now) {
         levels_[level]->flooding.drain(now);
     }
     for (auto& [index, circuit] : circuits_) {
-        circuit.send_hellos(std::max(instance_.settings.restart_time, circuit.settings().holding_time()));
+        for (int copy = 0; copy < copies_of_last_hello; ++copy)
+            circuit.send_hellos(std::max(instance_.settings.restart_time, circuit.settings().holding_time()));
     }
     silent_ = true;
 }
@@ -246,6 +249,7 @@ void Engine::note_local_change(Time now) {
 void Engine::spread_news(Time now) {
     for (auto& [index, circuit] : circuits_) {
         const Circuit::News news = circuit.take_news();
+        memory_changed_ |= news.retimed;
         if (!news.changed) continue;
         note_local_change(now);
         for (const Level level : all_levels) {

@@ -120,4 +120,30 @@ TEST_CASE("IS-IS: stopping and starting within a second, again and again, loses 
     CHECK(domain.databases_agree());
 }
 
+TEST_CASE("IS-IS: a restart uses the holding time that a neighbour has changed to") {
+    Domain domain(sim::chain(2));
+    domain.run_for(5s);
+    domain.stop(0, true);
+    domain.start(0, true);
+    domain.run_for(5s);
+    REQUIRE(domain.isis(0).take_memory());
+    domain.reload(1, [](Settings& settings) { settings.interfaces["eth1"].hello_interval = 30s; });
+    domain.run_for(1s);
+    domain.stop(0, false);
+    domain.start(0, true);
+    CHECK_FALSE(domain.run_until([&] { return domain.neighbors_up(0) == 0; }, 10s, 1ms));
+}
+
+TEST_CASE("IS-IS: neighbours wait for a planned restart although a Hello is lost") {
+    Domain domain(sim::chain(2));
+    domain.run_for(5s);
+    size_t hellos = 0;
+    domain.set_tap([&](size_t sender, underlay::Packet& packet) {
+        return sender != 0 || !parse_pdu(packet.payload)->is_hello() || ++hellos > 1;
+    });
+    domain.stop(0, true);
+    domain.run_for(30s);
+    CHECK(domain.neighbors_up(1) == 1);
+}
+
 }  // namespace bierd::isis::testing
