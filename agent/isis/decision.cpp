@@ -100,7 +100,7 @@ private:
         for (Vertex vertex = 0; vertex < nodes.size(); ++vertex) {
             const LevelGraph::Node& node = nodes[vertex];
             if (node.id.is_pseudonode()) continue;
-            const Ownership ownership(node.id.system(), node.fragments);
+            const Ownership ownership(node.id.system(), level, node.fragments);
             for (const LspContent* fragment : node.fragments) {
                 for (const IpReach& reach : fragment->prefixes)
                     offer(level, vertex, reach, ownership.owner_of(reach));

@@ -20,7 +20,7 @@ std::vector<bier::Announcement> announcements_in(ByteView pdu, const bier::CodeP
     const LspContent content = decode_content(*lsp, code_points, faults);
     for (const Error& fault : faults) rejected.count(fault.reason);
 
-    const Ownership ownership(header->summary.id.system(), std::array{&content});
+    const Ownership ownership(header->summary.id.system(), lsp->level, std::array{&content});
     std::vector<bier::Announcement> announcements;
     for (const IpReach& reach : content.prefixes) {
         if (reach.advertisements.empty()) continue;

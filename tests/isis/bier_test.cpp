@@ -198,6 +198,25 @@ TEST_CASE("IS-IS: what a router leaks without flags is not taken for its own") {
     CHECK(router.bfrs.at(1).is_bfer);
 }
 
+TEST_CASE("IS-IS: without flags, the level and a router's listed address tell its own BFR-prefixes") {
+    // The router lists 192.0.2.1.
+    const auto [level, prefixes, owners] = GENERATE(table<Level, std::string, std::vector<uint64_t>>({
+        // A border router that is no BFR.
+        {Level::two, "871a 00000000 20 c0000201  0000000a 60 c0000209 07 2005 000000 0009", {0}},
+        {Level::two,
+         "8722 0000000a 60 c0000201 07 2005 000000 0001  00000000 60 c0000209 07 2005 000001 0009",
+         {2, 2}},
+        {Level::one,
+         "8722 00000000 60 c0000201 07 2005 000000 0001  0000000a 60 c0000209 07 2005 000001 0009",
+         {2, 2}},
+    }));
+    const Bytes lsp = encode_lsp(level, {{1200, lsp_of(0), 1}}, hex("8404 c0000201" + prefixes), {});
+    Tally rejected;
+    std::vector<uint64_t> found;
+    for (const auto& heard : announcements_in(lsp, usual_code_points, rejected)) found.push_back(heard.owner);
+    CHECK(found == owners);
+}
+
 TEST_CASE("IS-IS: all 256 sub-domains fit on one prefix, and survive a leak") {
     Domain domain(sim::chain(3), [](size_t router, Settings& settings) {
         settings.levels = std::array{Levels::one, Levels::both, Levels::two}.at(router);
