@@ -29,10 +29,14 @@ std::string Database::hostname_of(SystemId system) const {
     return "";
 }
 
-bool Database::has_room_for(LspId id, size_t size) const {
-    const Lsp* old = find(id);
-    if (old == nullptr) return lsps_.size() < max_lsps && bytes_ + size <= max_database_bytes;
-    return size <= old->pdu.size() || bytes_ + size - old->pdu.size() <= max_database_bytes;
+bool Database::has_room_for(const Lsp& lsp) const {
+    const auto fits = [](size_t total, size_t before, size_t after, size_t limit) {
+        return after <= before || total - before + after <= limit;
+    };
+    const Lsp* old = find(lsp.header.summary.id);
+    if (old == nullptr && lsps_.size() >= max_lsps) return false;
+    return fits(bytes_, old != nullptr ? old->pdu.size() : 0, lsp.pdu.size(), max_database_bytes) &&
+           fits(entries_, old != nullptr ? old->entries() : 0, lsp.entries(), max_database_entries);
 }
 
 bool Database::store(Lsp lsp) {
@@ -42,6 +46,7 @@ bool Database::store(Lsp lsp) {
                          old->header.flags != lsp.header.flags || old->content != lsp.content;
     erase(id);
     bytes_ += lsp.pdu.size();
+    entries_ += lsp.entries();
     expiries_.emplace(lsp.expires, id);
     lsps_.emplace(id, std::move(lsp));
     return differs;
@@ -51,6 +56,7 @@ void Database::erase(LspId id) {
     const auto found = lsps_.find(id);
     if (found == lsps_.end()) return;
     bytes_ -= found->second.pdu.size();
+    entries_ -= found->second.entries();
     expiries_.erase({found->second.expires, id});
     lsps_.erase(found);
 }

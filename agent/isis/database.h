@@ -13,6 +13,8 @@ namespace bierd::isis {
 
 inline constexpr size_t max_lsps = 100'000;
 inline constexpr size_t max_database_bytes = 32U << 20;
+/// Neighbours and prefixes. In memory and in SPF, each costs many times its few bytes on the wire.
+inline constexpr size_t max_database_entries = 1'000'000;
 /// How long a purge is kept (ISO 10589 §7.3.16.4).
 inline constexpr Duration zero_age_lifetime = 60s;
 
@@ -23,6 +25,7 @@ struct Lsp {
     Time expires;        ///< When it turns into a purge, or a purge is forgotten.
 
     bool is_purge() const { return header.summary.is_purge(); }
+    size_t entries() const { return content.neighbors.size() + content.prefixes.size(); }
     LspSummary summary(Time now) const;
 };
 
@@ -42,7 +45,7 @@ public:
     /// From RFC 5301, made safe to print. Empty if it has none.
     std::string hostname_of(SystemId system) const;
 
-    bool has_room_for(LspId id, size_t size) const;
+    bool has_room_for(const Lsp& lsp) const;
     /// True if SPF would see a difference.
     bool store(Lsp lsp);
     void erase(LspId id);
@@ -54,6 +57,7 @@ private:
     Lsps lsps_;
     std::set<std::pair<Time, LspId>> expiries_;
     size_t bytes_ = 0;
+    size_t entries_ = 0;
 };
 
 }  // namespace bierd::isis

@@ -3,8 +3,9 @@
 //   - The DIS is elected as soon as an adjacency is up, and sends Hellos no faster than the others.
 //   - An LSP that has used up its sequence numbers is purged and rests, while the router goes on.
 //   - A restart needs no help from neighbours. The new process takes up the adjacencies that the old one
-//   wrote
-//     down, fetches the database with CSNPs, and leaves the old LSPs alone until it knows the network.
+//     noted, fetches the database with CSNPs, and leaves the old LSPs alone until it knows the network.
+//   - A full database refuses LSPs without setting the overload bit, which would let one router's flood
+//     take every router out of transit.
 #pragma once
 
 #include <deque>

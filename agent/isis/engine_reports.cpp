@@ -137,6 +137,20 @@ void Engine::report_database_problems(Level level, std::vector<Problem>& problem
              fmt::format("IS-IS LSP {} at level {} has only narrow metrics, which are not used", id, level),
              "turn on wide metrics on that router"});
     }
+    for (const auto& [index, circuit] : circuits_) {
+        if (!circuit.is_up(level)) continue;
+        // RFC 3719 §5: the routers beyond the link never learn of it.
+        const auto& lsps = state.flooding.database().lsps();
+        const size_t room = circuit.pdu_size();
+        const auto large =
+            std::ranges::find_if(lsps, [&](const auto& entry) { return entry.second.pdu.size() > room; });
+        if (large == lsps.end()) continue;
+        problems.push_back(
+            {"lsp-too-large",
+             fmt::format("IS-IS LSP {} at level {} has {} bytes, and cannot be flooded on {}", large->first,
+                         level, large->second.pdu.size(), circuit.link().name),
+             fmt::format("raise the link's MTU, or limit that router's LSPs to {} bytes", room)});
+    }
     for (const auto& [id, until] : state.originator.resting()) {
         problems.push_back(
             {"sequence-exhausted",

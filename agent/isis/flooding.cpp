@@ -91,9 +91,10 @@ Result<> Flooding::receive_lsp(Port& port, const Pdu& pdu, Time now) {
     }
 
     if (is_newer) {
-        if (!database_.has_room_for(theirs.id, pdu.bytes.size()))
+        Lsp lsp = decode(pdu, *header, now);
+        if (!database_.has_room_for(lsp))
             return fail("database-full", "the level {} database has no room for LSP {}", level_, theirs.id);
-        store(pdu, *header, now);
+        store(std::move(lsp));
         // One of our own goes no further: the originator replaces or purges it.
         news_.superseded |= is_ours;
         if (!is_ours) {
@@ -131,7 +132,7 @@ void Flooding::receive_snp(Port& port, const Snp& snp, Time now) {
     }
 }
 
-void Flooding::store(const Pdu& pdu, const LspHeader& header, Time now) {
+Lsp Flooding::decode(const Pdu& pdu, const LspHeader& header, Time now) {
     const LspSummary& summary = header.summary;
     Lsp lsp{.header = header,
             .pdu = Bytes(pdu.bytes.begin(), pdu.bytes.end()),
@@ -142,15 +143,20 @@ void Flooding::store(const Pdu& pdu, const LspHeader& header, Time now) {
         lsp.content = decode_content(pdu, instance_.settings.code_points, faults);
         for (const Error& fault : faults) instance_.reject(fmt::format("LSP {}", summary.id), fault);
     }
+    return lsp;
+}
+
+void Flooding::store(Lsp lsp) {
     // SPF takes what it needs about this router from the circuits, not from our LSPs.
-    news_.changed |= database_.store(std::move(lsp)) && summary.id.node() != NodeId::of(instance_.id());
+    const bool is_for_spf = lsp.header.summary.id.node() != NodeId::of(instance_.id());
+    news_.changed |= database_.store(std::move(lsp)) && is_for_spf;
 }
 
 LspSummary Flooding::issue(const LspHeader& header, ByteView tlvs, Time now) {
     const Bytes bytes = encode_lsp(level_, header, tlvs, instance_.settings.keys[level_]);
     const Pdu pdu = parse_pdu(bytes).value();
     const LspHeader complete = decode_lsp_header(pdu).value();
-    store(pdu, complete, now);
+    store(decode(pdu, complete, now));
     for (auto& [interface, port] : ports_) port.send(complete.summary.id);
     return complete.summary;
 }

@@ -69,7 +69,8 @@ private:
 
     Result<> receive_lsp(Port& port, const Pdu& pdu, Time now);
     void receive_snp(Port& port, const Snp& snp, Time now);
-    void store(const Pdu& pdu, const LspHeader& header, Time now);
+    Lsp decode(const Pdu& pdu, const LspHeader& header, Time now);
+    void store(Lsp lsp);
     void send_lsps(IfIndex interface, Port& port, Time now);
     void send_snps(IfIndex interface, const Port& port, PduKind kind, const std::vector<LspSummary>& entries);
 

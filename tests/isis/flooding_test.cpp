@@ -112,13 +112,31 @@ TEST_CASE("IS-IS: a router with narrow metrics is named, and a hostname stays te
 
 TEST_CASE("IS-IS: a full database refuses more, but takes a version that is no larger") {
     Database database;
-    const size_t size = max_database_bytes / 2;
-    for (const size_t router : {0, 1}) database.store({.header = {{1, lsp_of(router)}}, .pdu = Bytes(size)});
-    CHECK_FALSE(database.has_room_for(lsp_of(2), 27));
-    CHECK_FALSE(database.has_room_for(lsp_of(1), size + 1));
-    CHECK(database.has_room_for(lsp_of(1), size));
+    const bool of_bytes = GENERATE(true, false);
+    const auto sized = [&](size_t router, size_t size) {
+        return Lsp{.header = {{1, lsp_of(router)}},
+                   .pdu = Bytes(of_bytes ? size : 0),
+                   .content = {.neighbors = std::vector<IsReach>(of_bytes ? 0 : size)}};
+    };
+    const size_t half = (of_bytes ? max_database_bytes : max_database_entries) / 2;
+    for (const size_t router : {0, 1}) database.store(sized(router, half));
+    CHECK_FALSE(database.has_room_for(sized(2, 1)));
+    CHECK_FALSE(database.has_room_for(sized(1, half + 1)));
+    CHECK(database.has_room_for(sized(1, half)));
     database.erase(lsp_of(0));
-    CHECK(database.has_room_for(lsp_of(2), 27));
+    CHECK(database.has_room_for(sized(2, 1)));
+}
+
+TEST_CASE("IS-IS: an LSP that is too large for a link with a neighbour is named") {
+    Domain domain(sim::chain(3), [](size_t, Settings& settings) { settings.lsp_mtu = 512; });
+    for (const size_t router : {1, 2}) domain.set_mtu(router, 1, 600);
+    domain.run_for(5s);
+    Writer tlvs;
+    for (int count = 0; count < 3; ++count) tlvs.u8(250).u8(255).zeros(255);
+    domain.forge(0, 1, make_lsp(lsp_of(5), 1, tlvs.view()));
+    domain.run_for(1s);
+    CHECK(domain.lsp_field(2, lsp_of(5), "sequence") == Field());
+    CHECK(domain.problems(1) == Kinds{"lsp-too-large"});
 }
 
 TEST_CASE("IS-IS: a new system id leaves no LSP under the old one") {
