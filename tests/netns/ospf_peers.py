@@ -1,4 +1,4 @@
-"""bierd beside FRR and BIRD, in both versions.
+"""bierd beside FRR or BIRD: what test_ospf_frr.py and test_ospf_bird_*.py share.
 
     far --- a --- us --- stub     area 0, and on the right the stub area 2
      |            | |
@@ -119,7 +119,12 @@ class Domain:
             "bfr-id": NUMBERS[name],
             "underlay": underlay,
         }
-        return {"router-id": f"10.0.0.{NUMBERS[name]}", "sub-domains": [sub_domain], underlay: section}
+        return {
+            "router-id": f"10.0.0.{NUMBERS[name]}",
+            "dataplane": {"mode": "tc"},  # The peers' veths take no XDP frames.
+            "sub-domains": [sub_domain],
+            underlay: section,
+        }
 
     def start_peer(self, name):
         if self.kind == "bird":
@@ -204,13 +209,13 @@ class Domain:
         assert len(self.routes("far")[self.loopback("stub")]) == 2
         return True
 
-    def settle(self):
-        """Until no LSA has changed for longer than the peers' MinLSArrival."""
+    def settle(self, seconds=1.3):
+        """Until no LSA has changed for that long, which by default exceeds the peers' MinLSArrival."""
         seen = {}
 
         def quiet():
             state = str([(lsa["id"], lsa["sequence"]) for lsa in self.us.show("database")["database"]])
-            return self.converged() and time.monotonic() - seen.setdefault(state, time.monotonic()) > 1.3
+            return self.converged() and time.monotonic() - seen.setdefault(state, time.monotonic()) > seconds
 
         wait_for(quiet, timeout=60, interval=0.3)
 
@@ -227,107 +232,100 @@ class Domain:
             assert "Deleted" not in changes, f"{node} lost routes"
 
 
-FLAVOURS = {
-    "frr-v2": ("frr", 2, 4),
-    "frr-v3": ("frr", 3, 6),
-    "bird-v2": ("bird", 2, 4),
-    "bird-v3": ("bird", 3, 6),
-    "bird-ipv4-in-v3": ("bird", 3, 4),
-}
-# A restart takes long, and the address family has no part in it.
-in_both_versions = pytest.mark.parametrize("domain", list(FLAVOURS)[:4], indirect=True, scope="module")
+class PeerChecks:
+    """A subclass names the peers' kind, the version and the family as `flavour`. The last check ends `us`."""
 
+    @pytest.fixture(scope="class")
+    def domain(self):
+        with contextlib.closing(Network()) as network:
+            made = Domain(network, *self.flavour)
+            try:
+                made.settle()
+            finally:
+                for capture in made.captures:
+                    capture.stop()
+                print(made.us.log())
+            yield made
 
-@pytest.fixture(scope="module", params=FLAVOURS)
-def domain(request):
-    with contextlib.closing(Network()) as network:
-        made = Domain(network, *FLAVOURS[request.param])
-        try:
-            made.settle()
-        finally:
-            for capture in made.captures:
-                capture.stop()
-            print(made.us.log())
-        yield made
-
-
-@pytest.fixture(autouse=True)
-def log_on_failure(domain):
-    yield
-    print(domain.us.log())
-
-
-def test_adjacencies_are_full_as_dr_and_not(domain):
-    neighbors = domain.us.show("neighbors")["neighbors"]
-    roles = {(neighbor["interface"], neighbor["id"]): neighbor["role"] for neighbor in neighbors}
-    assert "DR" in (roles["eth3", "10.0.0.4"], roles["eth3", "10.0.0.3"])
-    assert "DR" not in (roles["eth2", "10.0.0.7"], roles["eth2", "10.0.0.3"])
-
-
-def test_bier_is_flooded_through_a_router_without_it(domain):
-    for router, other in ((domain.us, "far"), (domain.far, "us")):
-        (hop, *_) = router.next_hops()[NUMBERS[other]]
-        assert hop["bfr-nbr"] == domain.loopback(other)
-        assert hop["tunnel"]
-
-
-def test_tshark_finds_no_malformed_packet(domain):
-    for capture in domain.captures:
-        ours = capture.fields(
-            "ospf.srcrouter == 10.0.0.1", "ospf.msg", "_ws.expert.severity", "_ws.malformed"
-        )
-        assert {"1", "2", "4", "5"} <= {packet["ospf.msg"] for packet in ours}
-        assert not [p for p in ours if p["_ws.malformed"] or TSHARK_ERROR in p["_ws.expert.severity"]]
-
-
-def test_the_secret_is_in_no_output(domain):
-    topics = ("status", "interfaces", "neighbors", "database")
-    assert all(SECRET not in domain.us.bierctl("show", topic).stdout for topic in topics)
-    assert SECRET not in domain.us.log()
-
-
-@in_both_versions
-@pytest.mark.parametrize("stop", [signal.SIGUSR1, signal.SIGKILL], ids=["planned", "unplanned"])
-def test_the_peers_help_us_to_restart(domain, stop):
-    before = domain.routes("us")
-    successes = domain.us.log().count("every adjacency is back")
-    with domain.undisturbed("us", "a", "c", "stub", "far"):
-        domain.us.stop(stop)
-        if stop == signal.SIGUSR1:
-            time.sleep(DEAD_INTERVAL + 0.3)
-        domain.us.start(wait=False)
-        wait_for(lambda: domain.us.log().count("every adjacency is back") > successes, "the restart", 15)
-        domain.settle()
-    assert domain.routes("us") == before
-
-
-@in_both_versions
-def test_we_help_a_peer_to_restart(domain):
-    peer = domain.peers["stub"]
-    with domain.undisturbed("us", "far"):
+    @pytest.fixture(scope="class")
+    def calm(self, domain):
+        """BIRD holds an LSA back for 5 s and a tick, and one that comes during a restart ends the help."""
         if domain.kind == "bird":
-            peer.birdc("graceful restart")
-            peer.process.wait()
-        else:
-            peer.vtysh(f"graceful-restart prepare {'ip' if domain.version == 2 else 'ipv6'} ospf")
-        wait_for(lambda: "helping 10.0.0.5 on eth4 to restart" in domain.us.log(), "help to start")
-        if domain.kind == "frr":
-            peer.stop(domain.frr_daemon, number=signal.SIGKILL)
-        time.sleep(DEAD_INTERVAL + 0.3)
-    # Outside the watch, since BIRD 2.0.12 flushes its router-LSA for a moment at the end of a restart.
-    peer.start("-R" if domain.kind == "bird" else domain.frr_daemon)
-    wait_for(lambda: "its restart is over" in domain.us.log(), "help to end")
-    wait_for(domain.converged)
+            domain.settle(6.3)
 
+    @pytest.fixture(autouse=True)
+    def log_on_failure(self, domain):
+        yield
+        print(domain.us.log())
 
-def test_our_routes_equal_the_peers_in_the_same_position(domain):
-    ours = domain.routes("us")
-    assert domain.us.stop() == 0
-    assert not domain.routes("us")
-    domain.start_peer("us")
+    def test_adjacencies_are_full_as_dr_and_not(self, domain):
+        neighbors = domain.us.show("neighbors")["neighbors"]
+        roles = {(neighbor["interface"], neighbor["id"]): neighbor["role"] for neighbor in neighbors}
+        assert "DR" in (roles["eth3", "10.0.0.4"], roles["eth3", "10.0.0.3"])
+        assert "DR" not in (roles["eth2", "10.0.0.7"], roles["eth2", "10.0.0.3"])
 
-    def same_routes():
-        assert domain.routes("us") == ours
-        return True
+    def test_bier_is_flooded_through_a_router_without_it(self, domain):
+        for router, other in ((domain.us, "far"), (domain.far, "us")):
+            (hop, *_) = router.next_hops()[NUMBERS[other]]
+            assert hop["bfr-nbr"] == domain.loopback(other)
+            assert hop["tunnel"]
 
-    wait_for(same_routes, timeout=60)
+    def test_the_doctor_finds_nothing_wrong(self, domain):
+        for router in (domain.us, domain.far):
+            report = router.bierctl("doctor", check=False)
+            assert report.returncode == 0, report.stdout
+
+    def test_tshark_finds_no_malformed_packet(self, domain):
+        for capture in domain.captures:
+            ours = capture.fields(
+                "ospf.srcrouter == 10.0.0.1", "ospf.msg", "_ws.expert.severity", "_ws.malformed"
+            )
+            assert {"1", "2", "4", "5"} <= {packet["ospf.msg"] for packet in ours}
+            assert not [p for p in ours if p["_ws.malformed"] or TSHARK_ERROR in p["_ws.expert.severity"]]
+
+    def test_the_secret_is_in_no_output(self, domain):
+        topics = ("status", "interfaces", "neighbors", "database")
+        assert all(SECRET not in domain.us.bierctl("show", topic).stdout for topic in topics)
+        assert SECRET not in domain.us.log()
+
+    @pytest.mark.parametrize("stop", [signal.SIGUSR1, signal.SIGKILL], ids=["planned", "unplanned"])
+    def test_the_peers_help_us_to_restart(self, domain, calm, stop):
+        before = domain.routes("us")
+        successes = domain.us.log().count("every adjacency is back")
+        with domain.undisturbed("us", "a", "c", "stub", "far"):
+            domain.us.stop(stop)
+            if stop == signal.SIGUSR1:
+                time.sleep(DEAD_INTERVAL + 0.3)
+            domain.us.start(wait=False)
+            wait_for(lambda: domain.us.log().count("every adjacency is back") > successes, "the restart", 15)
+            domain.settle()
+        assert domain.routes("us") == before
+
+    def test_we_help_a_peer_to_restart(self, domain, calm):
+        peer = domain.peers["stub"]
+        with domain.undisturbed("us", "far"):
+            if domain.kind == "bird":
+                peer.birdc("graceful restart")
+                peer.process.wait()
+            else:
+                peer.vtysh(f"graceful-restart prepare {'ip' if domain.version == 2 else 'ipv6'} ospf")
+            wait_for(lambda: "helping 10.0.0.5 on eth4 to restart" in domain.us.log(), "help to start")
+            if domain.kind == "frr":
+                peer.stop(domain.frr_daemon, number=signal.SIGKILL)
+            time.sleep(DEAD_INTERVAL + 0.3)
+        # Outside the watch, since BIRD 2.0.12 flushes its router-LSA for a moment at the end of a restart.
+        peer.start("-R" if domain.kind == "bird" else domain.frr_daemon)
+        wait_for(lambda: "its restart is over" in domain.us.log(), "help to end")
+        wait_for(domain.converged)
+
+    def test_our_routes_equal_the_peers_in_the_same_position(self, domain):
+        ours = domain.routes("us")
+        assert domain.us.stop() == 0
+        assert not domain.routes("us")
+        domain.start_peer("us")
+
+        def same_routes():
+            assert domain.routes("us") == ours
+            return True
+
+        wait_for(same_routes, timeout=60)
