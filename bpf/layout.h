@@ -10,7 +10,9 @@
 
 #include <linux/types.h>
 
-// Raise it when a pinned map changes: the counters, the events or the lease.
+// Raise it when the pinned counters change. The maps `events` and `lease` are how a new agent works with the
+// old programs until it replaces them, so they carry on across versions; if their format changes, rename
+// them.
 #define BIER_LAYOUT_VERSION 1
 
 #define BIER_MAX_WORDS 64  // of a BitString

@@ -27,6 +27,14 @@ struct port_group {
     __uint(value_size, sizeof(struct bpf_devmap_val));
 };
 
+// Every port by itself, at bier_bit_hash() of its bit.
+struct {
+    __uint(type, BPF_MAP_TYPE_DEVMAP);
+    __uint(max_entries, 64);
+    __uint(key_size, sizeof(__u32));
+    __uint(value_size, sizeof(struct bpf_devmap_val));
+} single_ports SEC(".maps");
+
 // For a set of ports, a devmap of exactly those.
 struct {
     __uint(type, BPF_MAP_TYPE_HASH_OF_MAPS);

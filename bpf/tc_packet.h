@@ -119,19 +119,28 @@ static __always_inline bool set_protocol(struct __sk_buff* skb, __be16 ethertype
              bpf_skb_vlan_pop(skb));
 }
 
-// Sends what is pending, and makes the packet one of `ethertype` with `room` bytes before the payload.
-__noinline int reshape(struct __sk_buff* skb, struct packet* p, __u32 room, __u32 ethertype) {
+__noinline int change_shape(struct __sk_buff* skb, struct packet* p, __u32 room, __u32 ethertype) {
     if (!p) return false;
-    send_pending(skb, p);
     if (room != p->room) {
-        // bpf_skb_adjust_room refuses any packet that is not IP.
-        if (!is_ip(skb->protocol) && !set_protocol(skb, is_ip(ethertype) ? ethertype : ETHERTYPE_IPV4))
+        // bpf_skb_adjust_room refuses a packet that is not IP, or that would be shorter than its protocol's
+        // header.
+        const bool as_ipv6 =
+            ethertype == ETHERTYPE_IPV6 || (room > p->room && skb->protocol == ETHERTYPE_IPV6);
+        if (!set_protocol(skb, as_ipv6 ? ETHERTYPE_IPV6 : ETHERTYPE_IPV4) ||
+            bpf_skb_adjust_room(skb, (int)(room - p->room), BPF_ADJ_ROOM_MAC, 0)) {
             return false;
-        if (bpf_skb_adjust_room(skb, (int)(room - p->room), BPF_ADJ_ROOM_MAC, 0)) return false;
+        }
         p->room = room;
     }
+    return set_protocol(skb, ethertype);
+}
+
+// Sends what is pending, and makes the packet one of `ethertype` with `room` bytes before the payload.
+static __always_inline bool reshape(struct __sk_buff* skb, struct packet* p, __u32 room, __be16 ethertype) {
+    send_pending(skb, p);
     // The two kinds of BIER are alike to the drivers.
-    return (is_bier(skb->protocol) && is_bier(ethertype)) || set_protocol(skb, ethertype);
+    const bool alike = skb->protocol == ethertype || (is_bier(skb->protocol) && is_bier(ethertype));
+    return (alike && room == p->room) || change_shape(skb, p, room, ethertype);
 }
 
 // Whether the sender left segmentation or a checksum to a NIC that the packet never met. Without its

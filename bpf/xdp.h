@@ -10,7 +10,11 @@
 struct bier_frame {
     union {
         __u32 macs[3];
-        __u32 plane;  // On the way to the egress program, which may run after a commit.
+        // On the way to the egress program, which may run after a commit.
+        struct {
+            __u32 plane;
+            __u32 lone_slot;  // Zero if there are several.
+        };
     };
     __be16 ethertype;
 };
@@ -141,30 +145,30 @@ static __always_inline int xdp_replicate(struct xdp_md* ctx, const struct bier_s
 
     const struct bier_plane* plane = at(s, plane_offset);
     const __u32 length = end - (void*)header;
-    __u64 ports = selection.ports & ~BIER_PORT_NO_ROUTE;
+    const __u64 ports = selection.ports & ~BIER_PORT_NO_ROUTE;
     if (!ports || (ports & READ_ONCE(s->control.tc_ports)) || length > plane->max_length) return XDP_PASS;
 
-    if (selection.slots_or == selection.slots_and) {
-        count_received(bift, length);
-        capture(ctx, true, s, ctx->ingress_ifindex, false);
-        if (xdp_make_copy(ctx, s, selection.slots_or, true)) {
-            return bpf_redirect(((const struct bier_slot*)at(s, selection.slots_or))->ifindex, 0);
+    const bool lone = selection.slots_or == selection.slots_and;
+    if (!lone && (ports & plane->shared_ports)) return XDP_PASS;
+    void* group = NULL;
+    if (ports & (ports - 1)) {
+        const __u64 key = ports;
+        group = bpf_map_lookup_elem(&port_groups, &key);
+        if (!group) {
+            notify(BIER_EVENT_GROUP_WANTED, 0, ports);
+            return XDP_PASS;
         }
-        count_drop(BIER_DROP_SEND_FAILED);
-        return XDP_DROP;
-    }
-
-    if (ports & plane->shared_ports) return XDP_PASS;
-    void* group = bpf_map_lookup_elem(&port_groups, &ports);
-    if (!group) {
-        notify(BIER_EVENT_GROUP_WANTED, 0, ports);
-        return XDP_PASS;
     }
     count_received(bift, length);
     capture(ctx, true, s, ctx->ingress_ifindex, false);
     if (selection.ports & BIER_PORT_NO_ROUTE) count_drop(BIER_DROP_UNREACHABLE_BIT);
+    frame = data_of(ctx);
+    if ((void*)HEADER_OF(frame) > end_of(ctx)) return XDP_ABORTED;
     frame->plane = plane_offset;
-    return bpf_redirect_map(group, 0, BPF_F_BROADCAST);
+    frame->lone_slot = lone ? selection.slots_or : 0;
+    if (group) return bpf_redirect_map(group, 0, BPF_F_BROADCAST);
+    // Not bpf_redirect(): a port's queue runs the egress program of its first frame on the whole batch.
+    return bpf_redirect_map(&single_ports, bier_bit_hash(ports), 0);
 }
 
 static __always_inline int xdp_receive(struct xdp_md* ctx) {
@@ -176,15 +180,15 @@ static __always_inline int xdp_receive(struct xdp_md* ctx) {
     return xdp_replicate(ctx, s);
 }
 
-// Runs once for each copy of a broadcast.
+// Runs once for each copy.
 static __always_inline int xdp_send(struct xdp_md* ctx) {
     const struct bier_state* s = element(&state, 0);
     const struct bier_frame* frame = data_of(ctx);
     if (!s || (void*)HEADER_OF(frame) > end_of(ctx)) return XDP_DROP;
     const struct bier_plane* plane = at(s, frame->plane);
     const __u32 port = s->control.ports[ctx->egress_ifindex % BIER_IFINDEX_BUCKETS].number;
-    const __u32 slot = plane->slot_of_port[port % 64];
-    if (slot && xdp_make_copy(ctx, s, slot, false)) return XDP_PASS;
+    const __u32 slot = frame->lone_slot ? frame->lone_slot : plane->slot_of_port[port % 64];
+    if (slot && xdp_make_copy(ctx, s, slot, frame->lone_slot != 0)) return XDP_PASS;
     count_drop(BIER_DROP_SEND_FAILED);
     return XDP_DROP;
 }

@@ -7,11 +7,15 @@
 namespace bierd::dataplane {
 namespace {
 
+bool set_devmap_entry(int devmap, uint32_t key, IfIndex interface, const Programs::Descriptors& fds) {
+    const bpf_devmap_val entry{.ifindex = interface.value, .bpf_prog = {.fd = fds.xdp_copy}};
+    return bpf_map_update_elem(devmap, &key, &entry, BPF_ANY) == 0;
+}
+
 bool add_group(const Programs::Descriptors& fds, uint64_t ports, const std::vector<IfIndex>& members) {
     const io::FileDescriptor devmap = make_devmap(members.size());
     for (uint32_t at = 0; at < members.size(); ++at) {
-        const bpf_devmap_val entry{.ifindex = members[at].value, .bpf_prog = {.fd = fds.xdp_copy}};
-        if (bpf_map_update_elem(devmap.get(), &at, &entry, BPF_ANY) != 0) return false;
+        if (!set_devmap_entry(devmap.get(), at, members[at], fds)) return false;
     }
     const int fd = devmap.get();
     return bpf_map_update_elem(fds.port_groups, &ports, &fd, BPF_ANY) == 0;
@@ -39,7 +43,10 @@ void PortGroups::set_ports(const std::set<IfIndex>& interfaces) {
         while (number < BIER_MAX_PORTS &&
                ((in_use >> number & 1) != 0 || !grace_.has_passed(free_after_[number])))
             ++number;
-        if (number < BIER_MAX_PORTS) numbers_[interface] = number++;
+        if (number < BIER_MAX_PORTS &&
+            set_devmap_entry(fds_.single_ports, bier_bit_hash(1ULL << number), interface, fds_)) {
+            numbers_[interface] = number++;
+        }
     }
 
     constexpr size_t few_ports = 4;

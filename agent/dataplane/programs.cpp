@@ -99,6 +99,8 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
     for (const fs::path& layout : all_layouts(pin_dir)) {
         if (layout != own_layout(pin_dir)) {
             log::info("{} is of another layout version; building new state beside it", layout.string());
+            carry_on(skeleton.maps.events, layout);
+            carry_on(skeleton.maps.lease, layout);
             continue;
         }
         for (bpf_map* map : carried_maps(skeleton)) carry_on(map, layout);
@@ -114,6 +116,7 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
                      .edge_out = bpf_program__fd(progs.bierd_edge_out),
                      .finisher = bpf_program__fd(progs.bierd_finisher),
                      .state = bpf_map__fd(maps.state),
+                     .single_ports = bpf_map__fd(maps.single_ports),
                      .port_groups = bpf_map__fd(maps.port_groups),
                      .flows = bpf_map__fd(maps.flows),
                      .sources = bpf_map__fd(maps.sources),

@@ -16,8 +16,8 @@ class Programs {
 public:
     struct Descriptors {
         int xdp, xdp_copy, core, edge_in, edge_out, finisher;
-        int state, port_groups, flows, sources, duties, lease, tunnel_ends, totals, bift_counters,
-            neighbor_counters, events, captures;
+        int state, single_ports, port_groups, flows, sources, duties, lease, tunnel_ends, totals,
+            bift_counters, neighbor_counters, events, captures;
     };
 
     struct Verified {

@@ -109,6 +109,13 @@ void Bench::send(unsigned port, ByteView frame) {
     }
 }
 
+void Bench::receive_in_batches(unsigned port) {
+    lab::Command{.arguments = {lab::find_program("tee"), fmt::format("/sys/class/net/p{}/threaded", port)},
+                 .network = fmt::format("/proc/{}/task/{}/ns/net", getpid(), gettid()),
+                 .input = "1"}
+        .check();
+}
+
 std::vector<Frame> Bench::receive(size_t count) {
     std::vector<Frame> frames;
     std::array<uint8_t, 4096> buffer;

@@ -41,6 +41,8 @@ public:
     /// Every gateway is resolved, unless its address ends in 255.
     void commit(const bier::Tables& tables);
     void send(unsigned port, ByteView frame);
+    /// From now on the port's frames queue up for a thread, which takes them in batches as behind a NIC.
+    static void receive_in_batches(unsigned port);
     /// Waits for that many frames, and takes any more that are there. Sorted.
     std::vector<Frame> receive(size_t count);
     /// Lets the agent's side handle its events.

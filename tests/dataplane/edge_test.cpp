@@ -145,6 +145,21 @@ TEST_CASE("RFC 8296 §2.1.1.2: a router that is transit and egress, at TTLs of 2
     CHECK(bench.receive(0).empty());
 }
 
+TEST_CASE("a short IPv4 packet is delivered after a copy has left by an IPv6 tunnel") {
+    if (!can_load_bpf()) return;
+    EdgeBench bench;
+    bier::NextHop far = Bench::neighbor(1, 1);
+    far.bfr_nbr = ip("2001:db8::2");
+    far.tunnel = bier::TunnelType::mpls_in_udp;
+    bier::Bifts bifts = make_bifts(256, {{2, far}}, 5);
+    bifts.own_prefix = ip("2001:db8::1");
+    bench.commit({bifts});
+    bench.set_flow("239.1.1.1", nullptr, {}, {3});
+    const Bytes inner = datagram("198.51.100.1", "239.1.1.1", 8);
+    bench.send(0, bier_frame({}, {2, 5}, inner));
+    CHECK(bench.receive(2).back() == Frame{3, hex("01005e010101 020000000003 0800" + to_hex(inner))});
+}
+
 TEST_CASE("probes and overlay messages go up as they arrived, and a flood of probes is limited by itself") {
     if (!can_load_bpf()) return;
     EdgeBench bench;

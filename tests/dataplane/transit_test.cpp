@@ -129,6 +129,22 @@ TEST_CASE("seeded random, damaged and truncated frames agree with the model, on 
     CHECK((bench.dataplane().counts().forwarded_xdp > 500) == (mode == Mode::xdp));
 }
 
+TEST_CASE("packets with one copy and with several share a port's batch") {
+    if (!can_load_bpf()) return;
+    Bench bench(Mode::xdp, 3);
+    bench.commit({make_bifts(256, {{1, Bench::neighbor(1, 1)}, {2, Bench::neighbor(2, 2)}})});
+    Bench::receive_in_batches(0);
+    const Bytes one = bier_frame({}, {1}, some_payload);
+    const Bytes two = bier_frame({}, {1, 2}, some_payload);
+    std::vector<Frame> expected(100, plain_copy(1, 1, {1}));
+    expected.resize(150, plain_copy(2, 2, {2}));
+    for (int burst = 0; burst < 10; ++burst) {
+        for (int frame = 0; frame < 100; ++frame) bench.send(0, frame % 2 == 0 ? one : two);
+        REQUIRE(bench.receive(150) == expected);
+    }
+    CHECK(bench.dataplane().counts().forwarded_tc == 0);
+}
+
 TEST_CASE("64 neighbours on ports of their own, with groups made on demand") {
     if (!can_load_bpf()) return;
     Bench bench(Mode::xdp, 64);
