@@ -88,10 +88,12 @@ Arena::Object Arena::make_object(size_t size, std::vector<Object> children) {
 uint32_t Arena::take_space(uint32_t size) {
     reclaim();
     auto best = free_by_size_.lower_bound({size, 0});
-    if (best == free_by_size_.end()) {
+    // Thousands of flows may fail in a row, and must not wait for a grace period each.
+    if (best == free_by_size_.end() && io::EventLoop::now() >= no_waiting_until_) {
         grace_.worker().wait();
         reclaim();
         best = free_by_size_.lower_bound({size, 0});
+        if (best == free_by_size_.end()) no_waiting_until_ = io::EventLoop::now() + 1s;
     }
     if (best == free_by_size_.end())
         throw ArenaFull(fmt::format("the {} MiB of table memory are full", size_ >> 20));

@@ -72,6 +72,7 @@ private:
     size_t mapped_ = 0;
     size_t bytes_used_ = 0;
     uint64_t bytes_written_ = 0;
+    Time no_waiting_until_;
 
     std::map<uint32_t, uint32_t> free_by_offset_;
     std::set<std::pair<uint32_t, uint32_t>> free_by_size_;

@@ -33,7 +33,6 @@ Result<> may_receive_in_xdp(const kernel::Device& device, Mode mode) {
 Attachments::Attachments(const std::filesystem::path& run_dir, const std::filesystem::path& pin_dir,
                          const Links& links)
     : file_(run_dir / "attachments.state", 1) {
-    for (const uint32_t id : Programs::pinned_xdp_ids(pin_dir)) xdp_ids_.insert(id);
     std::istringstream saved(file_.load().value_or(""));
     std::string what;
     for (uint32_t number = 0; saved >> what >> number;) {
@@ -53,10 +52,14 @@ Attachments::Attachments(const std::filesystem::path& run_dir, const std::filesy
         qdiscs_made_.clear();
         all_multicast_set_.clear();
     }
+    for (const uint32_t id : Programs::pinned_xdp_ids(pin_dir)) xdp_ids_.insert(id);
+    for (const auto& [index, link] : links) {
+        if (!xdp_ids_.empty() && xdp_ids_.contains(attached_xdp(index))) applied_[index] = std::nullopt;
+    }
 }
 
 void Attachments::reconcile(const Programs& programs, const kernel::Devices& devices,
-                            const InterfaceRoles& roles, Mode mode) {
+                            const InterfaceRoles& roles, Mode mode, const io::Callback& before_xdp_goes) {
     const auto gone = [&](IfIndex index) { return !devices.links.contains(index); };
     std::erase_if(applied_, [&](const auto& entry) { return gone(entry.first); });
     std::erase_if(states_, [&](const auto& entry) { return gone(entry.first); });
@@ -80,13 +83,16 @@ void Attachments::reconcile(const Programs& programs, const kernel::Devices& dev
         if (link.name == finisher_exit) wish.filters = {Filter::finisher};
 
         const auto known = applied_.find(index);
-        if (known == applied_.end() ? !wish.filters.empty() : known->second != wish)
+        if (known == applied_.end() ? !wish.filters.empty()
+                                    : known->second != wish || has_drifted(index, programs)) {
+            if (!wish.xdp && states_.contains(index) && states_.at(index).xdp_sends) before_xdp_goes();
             apply(&programs, index, wish);
+        }
         set_all_multicast(index, edge, device.all_multicast);
         if (!core) continue;
 
         InterfaceState& state = states_[index];
-        state.xdp_sends = state.xdp_receives && (mode == Mode::xdp || device.xdp->transmits);
+        state.xdp_sends = state.xdp_receives && (mode == Mode::xdp || (device.xdp && device.xdp->transmits));
         if (mode == Mode::tc || state.xdp_sends) {
             state.why_not_xdp.reset();
         } else if (!xdp) {
@@ -102,6 +108,16 @@ void Attachments::reconcile(const Programs& programs, const kernel::Devices& dev
         xdp_ids_ = {programs.xdp_id()};
         save();
     }
+}
+
+// Someone has removed our programs, or what kept them out.
+bool Attachments::has_drifted(IfIndex interface, const Programs& programs) const {
+    const InterfaceState& state = states_.at(interface);
+    if (state.failure ||
+        !std::ranges::all_of(state.filters, [&](Filter filter) { return has_filter(interface, filter); }))
+        return true;
+    if (state.xdp_receives) return attached_xdp(interface) != programs.xdp_id();
+    return state.why_not_xdp && state.why_not_xdp->reason == "xdp-taken" && attached_xdp(interface) == 0;
 }
 
 void Attachments::apply(const Programs* programs, IfIndex interface, const Wish& wish) {

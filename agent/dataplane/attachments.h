@@ -40,7 +40,7 @@ public:
 
     /// Brings each interface to what its role asks for. Earlier programs are replaced atomically.
     void reconcile(const Programs& programs, const kernel::Devices& devices, const InterfaceRoles& roles,
-                   Mode mode);
+                   Mode mode, const io::Callback& before_xdp_goes);
     void remove_all();
 
     const std::map<IfIndex, InterfaceState>& states() const { return states_; }
@@ -54,6 +54,7 @@ private:
         bool operator==(const Wish&) const = default;
     };
 
+    bool has_drifted(IfIndex interface, const Programs& programs) const;
     void apply(const Programs* programs, IfIndex interface, const Wish& wish);
     void set_all_multicast(IfIndex interface, bool wanted, bool is_on);
     void save() const;

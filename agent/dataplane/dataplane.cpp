@@ -86,12 +86,21 @@ void Dataplane::update_finisher() {
     const Link* exit = find_link(devices_.links, finisher_exit);
     const bool works = entry != nullptr && exit != nullptr && entry->up;
     // Someone removed it, or took it down.
-    if (!works && finisher_made_) finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit);
+    if (finisher_made_ ? !works : io::EventLoop::now() >= finisher_retry_at_) {
+        finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit);
+        finisher_retry_at_ = io::EventLoop::now() + 1s;
+    }
     publish(arena_.control().finisher_ifindex, entry != nullptr && finisher_made_ ? entry->index.value : 0);
 }
 
 void Dataplane::update_ports() {
-    if (active_) attachments_.reconcile(programs_, devices_, roles_, settings_.mode);
+    // Many drivers free their XDP queues with the program, so nothing may be on its way to them by then.
+    const auto before_xdp_goes = [this] {
+        publish(arena_.control().tc_ports, ~0ULL);
+        grace_.start_after_jobs();
+        grace_.worker().wait();
+    };
+    if (active_) attachments_.reconcile(programs_, devices_, roles_, settings_.mode, before_xdp_goes);
     std::set<IfIndex> xdp_senders;
     for (const auto& [index, state] : attachments_.states()) {
         if (state.xdp_sends) xdp_senders.insert(index);
@@ -121,6 +130,7 @@ void Dataplane::update_ports() {
         if (port.xdp_number) publish(shared.number, *port.xdp_number);
     }
     if (std::exchange(ports_, ports) != ports) write_tables();
+    write_down_flags();
 }
 
 void Dataplane::commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs) {
@@ -133,16 +143,22 @@ void Dataplane::write_tables() {
     const BiftEncoder::Surroundings surroundings{arena_, counters_, gateways_,
                                                  ports_, macs_,     settings_.tunnel_source_port};
     BiftIds::Table ids;
+    std::map<BiftKey, Arena::Object> objects;
     try {
         for (const bier::Bifts& bifts : *tables_) {
             BiftEncoder encoder(surroundings, bifts);
             for (unsigned si = 0; si < bifts.set_count(); ++si) {
-                const Arena::Object bift = encoder.encode(si);
+                const BiftKey key{bifts.sub_domain, bifts.bsl, si};
+                objects[key] = encoder.encode(si);
                 for (const bier::Encapsulation& own : bifts.encapsulations) {
-                    if (si <= own.max_si) ids[{own.type, bier::BiftId(own.first_id.value + si)}] = bift;
+                    if (si > own.max_si) continue;
+                    const BiftIds::Key id{own.type, bier::BiftId(own.first_id.value + si)};
+                    ids[id] = objects[key];
+                    meanings_[id] = {key, never};
                 }
             }
         }
+        keep_former_ids(objects, ids);
         write_down_flags();
         bift_ids_.publish(ids);
     } catch (const ArenaFull& full) {
@@ -157,6 +173,24 @@ void Dataplane::write_tables() {
     counters_.sweep();
     gateways_.sweep();
     tables_written_ = {};
+}
+
+// When a BIFT gets another id, the neighbours use the former one until they have heard.
+void Dataplane::keep_former_ids(const std::map<BiftKey, Arena::Object>& bifts, BiftIds::Table& ids) {
+    const Time now = io::EventLoop::now();
+    Time next_end = never;
+    for (auto meaning = meanings_.begin(); meaning != meanings_.end();) {
+        auto& [bift, until] = meaning->second;
+        if (!ids.contains(meaning->first)) until = std::min(until, now + 15s);
+        if (until <= now || !bifts.contains(bift)) {
+            meaning = meanings_.erase(meaning);
+            continue;
+        }
+        ids.emplace(meaning->first, bifts.at(bift));
+        next_end = std::min(next_end, until);
+        ++meaning;
+    }
+    former_ids_timer_.set(next_end);
 }
 
 void Dataplane::set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers) {
@@ -255,7 +289,7 @@ std::vector<Problem> Dataplane::problems() const {
     };
     if (!finisher_made_)
         report(finisher_made_.error(),
-               "load the veth module: joins, ping and senders with offloads need the pair");
+               "load the veth module and reload: joins, ping and senders with offloads need the pair");
     if (!tables_written_) report(tables_written_.error(), "raise dataplane.table-memory and restart");
     if (!tunnel_ends_written_)
         report(tunnel_ends_written_.error(), "keep the domain below 65,536 BFR-prefixes");

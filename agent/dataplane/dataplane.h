@@ -44,6 +44,7 @@ public:
     void set_interfaces(const kernel::Devices& devices, InterfaceRoles roles);
     /// A packet sees the old BIFT or the new one. If the new ones do not fit, the old ones stay.
     void commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs);
+    bool holds_latest_commit() const { return tables_written_.has_value(); }
     /// Tunnel packets are taken if they come from one of `peers` to one of `own`.
     void set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers);
     /// Switches to the backups, or back: one store for each gateway that changes and one more, whatever the
@@ -67,6 +68,7 @@ private:
     void update_finisher();
     void update_ports();
     void write_tables();
+    void keep_former_ids(const std::map<BiftKey, Arena::Object>& bifts, BiftIds::Table& ids);
     void write_down_flags();
     void handle_event(ByteView record);
 
@@ -96,6 +98,10 @@ private:
     std::shared_ptr<const bier::Tables> tables_ = std::make_shared<bier::Tables>();
     kernel::MacTable macs_;
     std::set<Gateway> down_;
+    /// What each of our BIFT-ids means, and until when if it is no longer advertised.
+    std::map<BiftIds::Key, std::pair<BiftKey, Time>> meanings_;
+    io::Timer former_ids_timer_{loop_, [this] { write_tables(); }};
+    Time finisher_retry_at_;
     std::map<IfIndex, std::string> logged_paths_;
     Result<> finisher_made_;
     Result<> tables_written_;

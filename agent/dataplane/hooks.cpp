@@ -35,11 +35,6 @@ struct FilterPlace : Zeroed<bpf_tc_opts> {
     }
 };
 
-uint32_t attached_xdp(IfIndex interface) {
-    uint32_t id = 0;
-    return bpf_xdp_query_id(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, &id) == 0 ? id : 0;
-}
-
 bool is_ours(uint32_t id, const std::set<uint32_t>& ours) {
     if (ours.contains(id)) return true;
     // This takes CAP_SYS_ADMIN, which the service goes without.
@@ -86,6 +81,11 @@ void detach_filter(IfIndex interface, Filter filter) {
     const Hook hook(interface, filter);
     const FilterPlace place(filter);
     bpf_tc_detach(&hook, &place);
+}
+
+uint32_t attached_xdp(IfIndex interface) {
+    uint32_t id = 0;
+    return bpf_xdp_query_id(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, &id) == 0 ? id : 0;
 }
 
 Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ours) {

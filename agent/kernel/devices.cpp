@@ -111,7 +111,7 @@ DeviceMonitor::DeviceMonitor(io::EventLoop& loop, io::Callback changed)
       xdp_watch_(loop, xdp_events_.fd(), io::Watch::For::reading, [this] { notice(xdp_events_); }),
       timer_(loop, [this] { refresh(); }),
       changed_(std::move(changed)) {
-    route_events_.subscribe({RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR, RTNLGRP_IPV6_IFADDR});
+    route_events_.subscribe({RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR, RTNLGRP_IPV6_IFADDR, RTNLGRP_TC});
     if (const auto group = reader_.xdp_group()) xdp_events_.subscribe({*group});
     auto first = reader_.read();
     if (!first) throw std::runtime_error(first.error().message);
@@ -119,8 +119,13 @@ DeviceMonitor::DeviceMonitor(io::EventLoop& loop, io::Callback changed)
 }
 
 void DeviceMonitor::notice(Netlink& socket) {
-    if (!socket.drain([](nl_msg*) {}))
-        log::info("netlink notifications were lost; reading the interfaces afresh");
+    bool matters = false;
+    const bool complete = socket.drain([&](nl_msg* message) {
+        const int type = nlmsg_hdr(message)->nlmsg_type;
+        matters = matters || &socket == &xdp_events_ || (type != RTM_NEWQDISC && type != RTM_NEWTFILTER);
+    });
+    if (!complete) log::info("netlink notifications were lost; reading the interfaces afresh");
+    if (complete && !matters) return;
     timer_.set(std::min(timer_.deadline(), rested_at_));
 }
 
@@ -133,7 +138,7 @@ void DeviceMonitor::refresh() {
     if (!devices) {
         log::warning("{}; trying again", devices.error().message);
         timer_.set(end + 100ms);
-    } else if (*devices != devices_) {
+    } else {
         devices_ = std::move(*devices);
         changed_();
     }

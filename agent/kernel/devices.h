@@ -52,7 +52,8 @@ private:
 /// Every change, and every overrun, leads to one fresh dump.
 class DeviceMonitor {
 public:
-    /// Throws std::runtime_error. `changed` is not called for the first reading.
+    /// Throws std::runtime_error. `changed` follows each later reading, even an equal one: the hooks may
+    /// differ.
     DeviceMonitor(io::EventLoop& loop, io::Callback changed);
 
     const Devices& devices() const { return devices_; }

@@ -9,6 +9,8 @@ namespace {
 
 constexpr Duration delay_per_rank = 30ms;
 constexpr unsigned highest_rank = 16;
+constexpr Duration bfd_failure_lingers = 1s;
+constexpr Duration retry_when_full = 5s;
 constexpr Duration patience_for_arp = 500ms;
 constexpr Duration quiet_before_backups = 20ms;
 
@@ -44,7 +46,18 @@ Planner::Planner(io::EventLoop& loop, dataplane::Dataplane& dataplane, io::Callb
       on_committed_(std::move(committed)),
       resolver_(loop, [this] { commit(); }),
       commit_timer_(loop, [this] { commit(); }),
-      backup_timer_(loop, [this] { compute_backups(); }) {}
+      backup_timer_(loop, [this] { compute_backups(); }),
+      // An underlay ends a session along with its adjacency, so nothing may ever say that it is up again.
+      // Once the repair is over, the underlay's word counts.
+      bfd_timer_(loop, [this] {
+          bfd_failed_.clear();
+          update_down();
+      }) {}
+
+void Planner::set_repair_time(Duration time) {
+    repair_time_ = time;
+    commit_timer_.set(io::EventLoop::now());
+}
 
 void Planner::set_knowledge(const Knowledge& knowledge) {
     const Time start = io::EventLoop::now();
@@ -140,6 +153,7 @@ void Planner::set_bfd_state(const Gateway& peer, bool up) {
         bfd_failed_.erase(peer);
     } else {
         bfd_failed_.insert(peer);
+        bfd_timer_.set(io::EventLoop::now() + repair_time_ + bfd_failure_lingers);
     }
     update_down();
 }
@@ -147,8 +161,6 @@ void Planner::set_bfd_state(const Gateway& peer, bool up) {
 void Planner::update_down() {
     std::set<Gateway> in_use;
     add_gateways(*committed_, in_use);
-    // The underlay ends a session along with its adjacency, so nothing would ever say that it is up again.
-    std::erase_if(bfd_failed_, [&](const Gateway& peer) { return !in_use.contains(peer); });
     std::set<Gateway> down = bfd_failed_;
     for (const Gateway& gateway : in_use) {
         const auto link = links_.find(gateway.interface);
@@ -156,7 +168,7 @@ void Planner::update_down() {
     }
     if (down == down_) return;
     dataplane_.set_down(down);
-    if (!std::ranges::includes(down_, down)) repair_until_ = io::EventLoop::now() + repair_time_;
+    if (!std::ranges::includes(down_, down)) failed_at_ = io::EventLoop::now();
     down_ = std::move(down);
 }
 
@@ -185,15 +197,20 @@ void Planner::commit() {
     }
     auto tables = planned_;
     if (!has_backups_) tables = std::make_shared<bier::Tables>(compiler::keep_backups(*tables, *committed_));
-    const bool repairing = !down_.empty() && now < repair_until_;
+    const bool repairing = !down_.empty() && now < failed_at_ + repair_time_;
     if (repairing)
         tables = std::make_shared<bier::Tables>(compiler::keep_repairs(*tables, *committed_, down_));
-    commit_timer_.set(repairing ? repair_until_ : never);
+    commit_timer_.set(repairing ? failed_at_ + repair_time_ : never);
 
-    if (*tables != *committed_ || resolver_.macs() != committed_macs_) {
+    if (!dataplane_.holds_latest_commit() || *tables != *committed_ || resolver_.macs() != committed_macs_) {
+        dataplane_.commit(tables, resolver_.macs());
+        if (!dataplane_.holds_latest_commit()) {
+            is_current_ = false;
+            commit_timer_.set(now + retry_when_full);
+            return;
+        }
         committed_ = std::move(tables);
         committed_macs_ = resolver_.macs();
-        dataplane_.commit(committed_, committed_macs_);
         commit_timing_.add(io::EventLoop::now() - now);
         update_down();
     }

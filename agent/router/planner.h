@@ -16,7 +16,7 @@ public:
     /// `committed` follows each commit.
     Planner(io::EventLoop& loop, dataplane::Dataplane& dataplane, io::Callback committed);
 
-    void set_repair_time(Duration time) { repair_time_ = time; }
+    void set_repair_time(Duration time);
     void set_knowledge(const Knowledge& knowledge);
     /// These two switch to the backups before they return.
     void set_links(const Links& links);
@@ -45,6 +45,7 @@ private:
     kernel::NeighborResolver resolver_;
     io::Timer commit_timer_;
     io::Timer backup_timer_;
+    io::Timer bfd_timer_;
     Duration repair_time_{};
 
     Links links_;
@@ -55,7 +56,7 @@ private:
     bool has_backups_ = true;
     bool is_current_ = true;
     Time not_before_;
-    Time repair_until_;
+    Time failed_at_;
     std::map<Gateway, Time> wanted_since_;
     std::set<Gateway> bfd_failed_;
     std::set<Gateway> down_;

@@ -158,7 +158,7 @@ void Router::withdraw() {
     dataplane_.flows().set_roles(edge_.roles());
     dataplane_.flows().update(edge_.take_flow_changes());
     underlays_.tell([](underlay::Engine& engine, Time now) { engine.withdraw(now); });
-    bfd_.announce_shutdown();
+    // BFD is left to fail: a static neighbour has no other way to learn that we have gone (RFC 5882 §3.2).
 }
 
 void Router::announce_restart() {

@@ -19,6 +19,8 @@ public:
     Router(io::EventLoop& loop, const config::Config& config, const dataplane::Directories& directories);
 
     void configure(const config::Config& config);
+    /// Compares the interfaces with what they should be, which also retries what had failed.
+    void update_interfaces();
 
     /// Tells the neighbours, and goes on forwarding from the tables as they are.
     void withdraw();
@@ -45,7 +47,6 @@ public:
 private:
     services::Context context(const dataplane::Directories& directories);
     void wake();
-    void update_interfaces();
     void reconcile();
     void update_routes();
     void update_edge();
