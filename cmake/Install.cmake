@@ -6,7 +6,7 @@ install(TARGETS bierd bierctl bierlab)
 install(DIRECTORY ${shipped}/ DESTINATION ${CMAKE_INSTALL_DATADIR}/bierd
         FILES_MATCHING PATTERN *.yaml PATTERN *.json REGEX "/config/(completion|debian|man)$" EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
-install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE TYPE DOC RENAME copyright)
 foreach(page bierctl.1 bierlab.1 bierd.yaml.5 bierd.8)
     string(REGEX MATCH "[0-9]$" section ${page})

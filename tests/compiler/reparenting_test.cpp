@@ -167,3 +167,24 @@ TEST_CASE("on seeded graphs each addressed BFER gets one copy by a shortest path
     CHECK(delivered > 4000);
     CHECK(tunnelled > 1000);
 }
+
+TEST_CASE("two sub-domains with two BSLs each have four tables") {
+    const Domain domain(sim::chain(2));
+    underlay::View view = domain.view_of(0);
+    bier::SubDomain own = *domain.routers[0];
+    own.encapsulations = {Domain::range(0, 64), Domain::range(0, 256)};
+    view.announcements[0].advertisements = {
+        {.bfr_id = bier::BfrId(2), .encapsulations = {Domain::range(1, 64), Domain::range(1, 256)}},
+        {.sub_domain = bier::SubDomainId(1),
+         .bfr_id = bier::BfrId(7),
+         .encapsulations = {Domain::range(2, 64), Domain::range(2, 256)}}};
+    const auto bfrs = bier::validate(bier::Protocol::ospfv2, view.announcements, {});
+    Ways tables;
+    for (own.id = {}; own.id.value < 2; ++own.id.value) {
+        for (const bier::Bifts& bifts : compiler::compile(own, view, bfrs)) {
+            tables.push_back(fmt::format("{}/{}: {} by {}", bifts.sub_domain, bifts.bsl,
+                                         bifts.entries.back().bfr_id, bifts.next_hops.at(0).first_id));
+        }
+    }
+    CHECK(tables == Ways{"0/64: 2 by 2100", "0/256: 2 by 2300", "1/64: 7 by 3100", "1/256: 7 by 3300"});
+}
