@@ -11,6 +11,11 @@ Engine::Engine(RouterId router_id, const Settings& settings, std::optional<Roles
     configure(settings, now);
 }
 
+void Engine::expect(const std::set<Bfer>& speakers) {
+    speakers_ = speakers;
+    for (auto& [family, overlay] : overlays_) overlay.tracker().expect(speakers);
+}
+
 void Engine::configure(const Settings& settings, Time now) {
     if (withdrawn_ || settings == shared_.settings) return;
     shared_.settings = settings;
@@ -37,6 +42,8 @@ void Engine::set_tables(const bier::Tables& tables, Time now) {
     }
     if (domain.sub_domains != domain_.sub_domains) mark_flows_stale();
     domain_ = std::move(domain);
+    const auto is_gone = [&](const Bfer& bfer) { return !domain_.reachable.contains(bfer); };
+    if (std::erase_if(speakers_, is_gone) > 0) speakers_changed_ = true;
     for (auto& [family, overlay] : overlays_) overlay.set_domain(domain_, now);
 }
 
@@ -48,16 +55,21 @@ void Engine::receive(IfIndex interface, Family family, ByteView packet, bool out
 void Engine::receive(const bier::Packet& packet, Time now) {
     const auto found =
         overlays_.find(packet.header.proto == bier::NextProtocol::ipv4 ? Family::ipv4 : Family::ipv6);
-    if (found != overlays_.end()) found->second.receive(packet, now);
+    if (found == overlays_.end()) return;
+    found->second.receive(packet, now);
+    const Bfer sender{packet.sub_domain, packet.header.bfir_id};
+    if (domain_.reachable.contains(sender) && speakers_.insert(sender).second) speakers_changed_ = true;
 }
 
 void Engine::withdraw(Time now) {
     configure({}, now);
     withdrawn_ = true;
+    speakers_.clear();
+    speakers_changed_ = true;
 }
 
 void Engine::advance(Time now) {
-    if (inherited_ && std::max(hosts_learnt_at_, overlay_learnt_at_) <= now) inherited_.reset();
+    if (inherited_ && restart_ends_at() <= now) inherited_.reset();
     for (auto& [key, segment] : segments_) {
         // The previous process's tables still forward, however little this one knows.
         segment.set_connected(!domain_.reachable.empty() || (inherited_ && segment.forwards()));
@@ -69,7 +81,7 @@ void Engine::advance(Time now) {
 }
 
 Time Engine::next_deadline() const {
-    Time next = inherited_ ? std::max(hosts_learnt_at_, overlay_learnt_at_) : never;
+    Time next = inherited_ ? restart_ends_at() : never;
     for (const auto& [key, segment] : segments_) next = std::min(next, segment.next_deadline());
     for (const auto& [family, overlay] : overlays_) next = std::min(next, overlay.next_deadline());
     return next;
@@ -95,6 +107,11 @@ Roles Engine::legacy() const {
         if (segment.forwards()) roles.emplace(segment.name(), key.second);
     }
     return roles;
+}
+
+std::optional<std::set<Bfer>> Engine::take_speakers() {
+    if (!std::exchange(speakers_changed_, false)) return std::nullopt;
+    return speakers_;
 }
 
 std::set<IfIndex> Engine::active_interfaces() const {
@@ -203,6 +220,16 @@ void Engine::update_group(const IpAddress& group) {
 void Engine::mark_flows_stale() {
     for (const auto& [key, flow] : flows_) shared_.out.stale_groups.insert(key.group);
     for (const auto& [group, flow] : shared_.fixed_flows) shared_.out.stale_groups.insert(group);
+}
+
+Time Engine::restart_ends_at() const {
+    constexpr Duration patience = 10s;
+    if (overlay_learnt_at_ == never) return never;
+    Time end = std::max(hosts_learnt_at_, overlay_learnt_at_);
+    for (const auto& [family, overlay] : overlays_) {
+        end = std::max(end, std::min(overlay.tracker().answered_at(), overlay_learnt_at_ + patience));
+    }
+    return end;
 }
 
 size_t Engine::room_on(IfIndex interface) const {

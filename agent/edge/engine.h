@@ -17,6 +17,9 @@ public:
     /// `inherited` is given on a restart: where the previous process was the forwarder.
     Engine(RouterId router_id, const Settings& settings, std::optional<Roles> inherited, Time now);
 
+    /// On a restart: the previous process's take_speakers(). The restart waits for them, as they may be
+    /// restarting too.
+    void expect(const std::set<Bfer>& speakers);
     void configure(const Settings& settings, Time now);
     void set_links(const Links& links, Time now);
     void set_tables(const bier::Tables& tables, Time now);
@@ -35,6 +38,8 @@ public:
     bier::EdgeRoles roles() const;
     /// What the next process inherits.
     Roles legacy() const;
+    /// The reachable BFERs that take part in the overlay, if they have changed since the last call.
+    std::optional<std::set<Bfer>> take_speakers();
     /// The edge interfaces that are up.
     std::set<IfIndex> active_interfaces() const;
     /// False on a restart, until the flows can replace those of the previous process.
@@ -50,6 +55,7 @@ private:
     void match_overlays(Time now);
     void update_group(const IpAddress& group);
     void mark_flows_stale();
+    Time restart_ends_at() const;
     size_t room_on(IfIndex interface) const;
 
     Segment::Shared shared_;
@@ -59,6 +65,8 @@ private:
     std::map<Family, Overlay> overlays_;
     std::map<bier::FlowKey, bier::Flow> flows_;
     bier::FlowChanges flow_changes_;
+    std::set<Bfer> speakers_;
+    bool speakers_changed_ = true;
     bool withdrawn_ = false;
 
     // A restart.

@@ -15,6 +15,24 @@ edge::Roles load_roles(const io::StateFile& file) {
     return roles;
 }
 
+/// The file has a line "SUB-DOMAIN BFR-ID" for each BFER that takes part in the overlay.
+std::set<edge::Bfer> load_speakers(const io::StateFile& file) {
+    std::set<edge::Bfer> speakers;
+    std::istringstream lines(file.load().value_or(""));
+    for (uint16_t sub_domain = 0, id = 0; lines >> sub_domain >> id;) {
+        speakers.insert({bier::SubDomainId(sub_domain), bier::BfrId(id)});
+    }
+    return speakers;
+}
+
+void save_or_remove(const io::StateFile& file, const std::string& lines) {
+    if (lines.empty()) {
+        file.remove();
+    } else {
+        file.save(lines);
+    }
+}
+
 }  // namespace
 
 EdgeService::EdgeService(Context context, const edge::Settings& settings,
@@ -22,8 +40,11 @@ EdgeService::EdgeService(Context context, const edge::Settings& settings,
     : Service(std::move(context)),
       send_(std::move(send)),
       state_file_(this->context().run_dir / "edge.state", 1),
+      speakers_file_(this->context().run_dir / "overlay.state", 1),
       saved_roles_(this->context().restarting ? std::optional(load_roles(state_file_)) : std::nullopt),
-      engine_(this->context().router_id, settings, saved_roles_, io::EventLoop::now()) {}
+      engine_(this->context().router_id, settings, saved_roles_, io::EventLoop::now()) {
+    if (this->context().restarting) engine_.expect(load_speakers(speakers_file_));
+}
 
 void EdgeService::configure(const edge::Settings& settings) {
     engine_.configure(settings, io::EventLoop::now());
@@ -83,6 +104,7 @@ void EdgeService::flush() {
     std::erase_if(sockets_, [&](const auto& entry) { return !active.contains(entry.first); });
     for (const bier::Packet& packet : engine_.take_domain_packets()) send_(packet);
     save_roles();
+    save_speakers();
 }
 
 void EdgeService::open_socket(IfIndex interface) {
@@ -103,12 +125,16 @@ void EdgeService::save_roles() {
     if (roles == saved_roles_) return;
     std::string lines;
     for (const auto& [name, family] : roles) lines += fmt::format("{} {}\n", family, name);
-    if (roles.empty()) {
-        state_file_.remove();
-    } else {
-        state_file_.save(lines);
-    }
+    save_or_remove(state_file_, lines);
     saved_roles_ = std::move(roles);
+}
+
+void EdgeService::save_speakers() {
+    const auto speakers = engine_.take_speakers();
+    if (!speakers) return;
+    std::string lines;
+    for (const auto& [sub_domain, id] : *speakers) lines += fmt::format("{} {}\n", sub_domain, id);
+    save_or_remove(speakers_file_, lines);
 }
 
 }  // namespace bierd::services

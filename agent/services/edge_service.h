@@ -35,9 +35,11 @@ private:
     void flush() override;
     void open_socket(IfIndex interface);
     void save_roles();
+    void save_speakers();
 
     std::function<void(const bier::Packet&)> send_;
     io::StateFile state_file_;
+    io::StateFile speakers_file_;
     std::optional<edge::Roles> saved_roles_;
     edge::Engine engine_;
     std::map<IfIndex, std::unique_ptr<EdgeSocket>> sockets_;

@@ -147,6 +147,32 @@ TEST_CASE("a restart loses nothing, however late the tables come") {
     world.run(5s, unharmed);
 }
 
+TEST_CASE("a restarting ingress waits for a BFER that restarts too, but not for ever") {
+    World world;
+    add_lone_routers(world, 2);
+    world.start_all();
+    world.join(2, video);
+    world.run(2s);
+    const auto speakers = world[1].engine->take_speakers().value();
+    world[2].has_tables = false;
+    for (const unsigned id : {1, 2}) world.start(id, world[id].engine->legacy());
+    world[1].engine->expect(speakers);
+    world[1].flows.clear();
+    world.run(5s);
+    CHECK_FALSE(world[1].engine->is_synchronised());
+
+    SECTION("it answers") {
+        world[2].has_tables = true;
+        world.publish_tables();
+        world.run(300ms);
+        CHECK(world[1].flows.contains({video}));
+    }
+    SECTION("it never does") {
+        world.run(7s);
+    }
+    CHECK(world[1].engine->is_synchronised());
+}
+
 TEST_CASE("fixed flows and receivers work with the overlay off, and joins stay local") {
     World world;
     world.add(1, {1, 4});

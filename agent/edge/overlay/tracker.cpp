@@ -13,6 +13,8 @@ constexpr unsigned intervals_held = 9;
 /// For how long the joins of a BFER that is out of reach are kept, unused, in case it is back at once.
 constexpr Duration grace_time = 10s;
 
+/// From the first report of an answer to its last.
+constexpr Duration answer_time = 200ms;
 constexpr Duration first_retry = 200ms;
 /// A newcomer is asked this often even if it answers, as a part of its answer may have been lost.
 constexpr unsigned least_rounds = 3;
@@ -70,6 +72,12 @@ void Tracker::hear(const Bfer& from, const IpAddress& router, const Report& repo
     }
     const bool is_answer = report.records.empty() || report.records.front().type <= RecordType::is_exclude;
     if (is_answer && newcomers_.contains(from)) newcomers_[from] = true;
+    if (is_answer && expected_.erase(from) > 0) answered_at_ = now + answer_time;
+}
+
+Time Tracker::answered_at() const {
+    const auto is_reachable = [&](const Bfer& bfer) { return channel_.domain().reachable.contains(bfer); };
+    return std::ranges::any_of(expected_, is_reachable) ? never : answered_at_;
 }
 
 void Tracker::advance(Time now) {

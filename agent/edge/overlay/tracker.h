@@ -16,6 +16,11 @@ public:
     void follow_domain(const std::set<Bfer>& found, const std::set<Bfer>& lost, Time now);
     void hear(const Bfer& from, const IpAddress& router, const Report& report, Time now);
 
+    /// After a restart: the BFERs that took part before it.
+    void expect(const std::set<Bfer>& bfers) { expected_ = bfers; }
+    /// When the answers of those that are reachable are complete. `never` while one is missing.
+    Time answered_at() const;
+
     void advance(Time now) override;
     Time next_deadline() const override;
 
@@ -33,6 +38,8 @@ private:
     std::map<Bfer, bool> newcomers_;  ///< And whether each has answered.
     unsigned newcomer_rounds_ = 0;
     Time next_newcomer_query_ = never;
+    std::set<Bfer> expected_;
+    Time answered_at_ = Time::min();
 };
 
 }  // namespace bierd::edge
