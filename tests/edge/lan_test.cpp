@@ -171,6 +171,25 @@ TEST_CASE("a foreign querier silences our queries, but not our forwarding") {
     CHECK(general_queries(world, 2) == 2);
 }
 
+TEST_CASE("RFC 9776 6.4.2: the queries about one group are merged") {
+    World world;
+    world.add(1, {1});
+    world.start_all();
+    Message message = report_of({RecordType::allow, video, {camera, other_camera}});
+    auto& records = std::get<Report>(message.body).records;
+    for (int round = 0; round < 20; ++round) {
+        for (const RecordType type : {RecordType::allow, RecordType::block})
+            records.push_back({type, video, {round % 2 == 0 ? camera : other_camera}});
+    }
+    world.queries.clear();
+    world.put_on_lan(1, message);
+    world.run(2100ms);
+    REQUIRE(world.queries.size() == 2);
+    CHECK(world.queries[1].at - world.queries[0].at == 1s);
+    for (const auto& sent : world.queries) CHECK(sent.query.sources == std::vector{camera, other_camera});
+    CHECK(world[1].flows.empty());
+}
+
 TEST_CASE("a member that vanishes times out after the Group Membership Interval") {
     World world;
     world.add(1, {1}).settings.timers = {.query_interval = 10s, .response_interval = 1s};
@@ -220,6 +239,12 @@ TEST_CASE("what a link may not ask for is refused and counted") {
     SECTION("a report from beyond the link") {
         message.ttl = 2;
         reason = "bad-ttl";
+    }
+    SECTION("a hello by unicast") {
+        const Hello hello{.candidate = {.id = {{9}, {}}, .claim = Claim::firm}, .hold_time = 4s};
+        message.destination = ip("10.0.1.11");
+        message.body = RouterAdvertisement{125s, 2, hello.encode()};
+        reason = "bad-hello";
     }
     SECTION("MLD from a global address") {
         message = {.source = ip("2001:db8::9"),

@@ -77,6 +77,24 @@ TEST_CASE("random joins and leaves settle to what the hosts want, though the dom
     }
 }
 
+TEST_CASE("RFC 9776 5.1: a source is repeated three times, however busy its group stays") {
+    World world;
+    add_lone_routers(world, 2);
+    world.start_all();
+    const auto longest_while_zapping = [&](uint32_t first) {
+        world.longest_domain_packet = 0;
+        for (uint32_t source = first; source < first + 20; ++source) {
+            world.join(2, video, {false, {IpAddress::v4(source)}});
+            world.run(400ms);
+        }
+        return world.longest_domain_packet;
+    };
+    longest_while_zapping(100);
+    const size_t settled = longest_while_zapping(200);
+    REQUIRE(settled > 0);
+    CHECK(longest_while_zapping(300) <= settled);
+}
+
 TEST_CASE("a router in two sub-domains gets one copy") {
     World world;
     add_lone_routers(world, 3);

@@ -144,6 +144,7 @@ void World::carry(unsigned lan, unsigned sender, Family family, const Bytes& pac
 void World::carry(const bier::Packet& packet) {
     if (packet.payload.size() > max_message_size) FAIL("an overlay message is too long");
     ++domain_packets;
+    longest_domain_packet = std::max(longest_domain_packet, packet.payload.size());
     for (const unsigned position : packet.header.bits.positions()) {
         if (loses_in_domain()) continue;
         events_.emplace(now + latency, [this, packet, position] {

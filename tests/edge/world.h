@@ -56,6 +56,7 @@ public:
     std::function<bool()> loses_in_domain = [] { return false; };
     std::vector<SentQuery> queries;
     size_t domain_packets = 0;
+    size_t longest_domain_packet = 0;
 
 private:
     void step();

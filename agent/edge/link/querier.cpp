@@ -43,23 +43,32 @@ void Querier::hear(const IpAddress& sender, const Query& query, Time now) {
 
 void Querier::verify(const IpAddress& group, const Doubt& doubt, Time now) {
     if (own_address_.is_unspecified()) return;
-    Doubt lowered = table_.lower({group, link_hosts}, doubt, now + timers().last_member_time());
-    if (!lowered.empty())
-        verifications_.emplace(now, Verification{group, std::move(lowered), timers().robustness});
+    const Doubt lowered = table_.lower({group, link_hosts}, doubt, now + timers().last_member_time());
+    if (lowered.empty()) return;
+    Verification& verification = verifications_[group];
+    if (lowered.group) verification.group_queries = timers().robustness;
+    for (const IpAddress& source : lowered.sources) verification.source_queries[source] = timers().robustness;
+    schedule_.erase({std::exchange(verification.due, now), group});
+    schedule_.emplace(now, group);
 }
 
 void Querier::advance(Time now) {
     if (next_general_ <= now) send_general(now);
-    while (!verifications_.empty() && verifications_.begin()->first <= now) {
-        auto due = verifications_.extract(verifications_.begin());
-        send_specific(due.mapped(), now);
-        due.key() = now + configured_.last_member_interval;
-        if (--due.mapped().queries_left > 0) verifications_.insert(std::move(due));
+    while (!schedule_.empty() && schedule_.begin()->first <= now) {
+        const IpAddress group = schedule_.extract(schedule_.begin()).value().second;
+        Verification& verification = verifications_.at(group);
+        send_specific(group, verification, now);
+        if (verification.group_queries == 0 && verification.source_queries.empty()) {
+            verifications_.erase(group);
+        } else {
+            verification.due = now + configured_.last_member_interval;
+            schedule_.emplace(verification.due, group);
+        }
     }
 }
 
 Time Querier::next_deadline() const {
-    return std::min(next_general_, verifications_.empty() ? never : verifications_.begin()->first);
+    return std::min(next_general_, schedule_.empty() ? never : schedule_.begin()->first);
 }
 
 QueryTimers Querier::timers() const {
@@ -86,19 +95,23 @@ void Querier::send_general(Time now) {
 }
 
 // RFC 9776 §6.6.3: what a host has renewed in the meantime is asked about with the S flag.
-void Querier::send_specific(const Verification& verification, Time now) {
-    const Membership* state = table_.find({verification.group, link_hosts});
-    if (state == nullptr) return;
+void Querier::send_specific(const IpAddress& group, Verification& verification, Time now) {
+    const Membership* state = table_.find({group, link_hosts});
+    if (state == nullptr) {
+        verification = {};
+        return;
+    }
     const Time limit = now + timers().last_member_time();
-    Query query{.group = verification.group, .max_response = configured_.last_member_interval};
-    if (verification.doubt.group) {
+    Query query{.group = group, .max_response = configured_.last_member_interval};
+    if (verification.group_queries > 0) {
+        --verification.group_queries;
         query.suppress = state->group_timer > limit;
         send(query);
     }
     for (const bool renewed : {true, false}) {
         query.suppress = renewed;
         query.sources.clear();
-        for (const IpAddress& source : verification.doubt.sources) {
+        for (const auto& [source, left] : verification.source_queries) {
             const auto timer = state->source_timers.find(source);
             if (timer != state->source_timers.end() && (timer->second > limit) == renewed) {
                 query.sources.push_back(source);
@@ -106,6 +119,8 @@ void Querier::send_specific(const Verification& verification, Time now) {
         }
         if (!query.sources.empty()) send(query);
     }
+    for (auto& [source, left] : verification.source_queries) --left;
+    std::erase_if(verification.source_queries, [](const auto& entry) { return entry.second == 0; });
 }
 
 void Querier::send(Query query) {

@@ -42,14 +42,15 @@ private:
         uint8_t robustness;
         std::chrono::seconds query_interval;
     };
+    /// The queries still to be sent about one group, into which later doubts merge (RFC 9776 §6.4.2).
     struct Verification {
-        IpAddress group;
-        Doubt doubt;
-        unsigned queries_left;
+        Time due;
+        unsigned group_queries = 0;
+        std::map<IpAddress, unsigned> source_queries;
     };
 
     void send_general(Time now);
-    void send_specific(const Verification& verification, Time now);
+    void send_specific(const IpAddress& group, Verification& verification, Time now);
     void send(Query query);
 
     const QueryTimers& configured_;
@@ -58,7 +59,8 @@ private:
     std::optional<Other> other_;
     Time next_general_ = never;  ///< While there is another querier, the Other Querier Present timer.
     unsigned generals_sent_ = 0;
-    std::multimap<Time, Verification> verifications_;
+    std::map<IpAddress, Verification> verifications_;
+    std::set<std::pair<Time, IpAddress>> schedule_;
     std::vector<Query> queries_;
 };
 

@@ -105,6 +105,11 @@ Result<> Segment::process(Message& message, bool outgoing, size_t room, Time now
     if (const auto* advertisement = std::get_if<RouterAdvertisement>(&message.body)) {
         if (!Hello::is_in(advertisement->trailer)) return {};
         if (message.ttl != 1) return check_on_link(message);
+        // No router forwards this group, whereas a unicast from afar can arrive with a TTL of 1.
+        if (message.destination != all_snoopers(family_)) {
+            return fail("bad-hello", "a hello from {} is sent to {}, not to all snoopers", message.source,
+                        message.destination);
+        }
         const auto hello = Hello::decode(advertisement->trailer, family_);
         if (!hello) return std::unexpected(hello.error());
         return neighborhood_.hear(message.source, *hello, now);

@@ -13,15 +13,22 @@ constexpr unsigned repeats = 3;
 
 }  // namespace
 
+bool Listener::Change::count_repeat() {
+    if (mode_repeats > 0) --mode_repeats;
+    for (auto& [source, left] : sources) --left;
+    std::erase_if(sources, [](const auto& entry) { return entry.second == 0; });
+    return mode_repeats > 0 || !sources.empty();
+}
+
 void Listener::want(const IpAddress& group, Filter filter) {
     const auto slot = wanted_.try_emplace(group).first;
     Filter& current = slot->second;
     if (current != filter) {
         Change& change = changes_[group];
-        change.of_mode = change.of_mode || current.exclude != filter.exclude;
-        change.repeats_left = repeats;
-        std::ranges::set_symmetric_difference(current.sources, filter.sources,
-                                              std::inserter(change.sources, change.sources.end()));
+        if (current.exclude != filter.exclude) change.mode_repeats = repeats;
+        std::vector<IpAddress> changed;
+        std::ranges::set_symmetric_difference(current.sources, filter.sources, std::back_inserter(changed));
+        for (const IpAddress& source : changed) change.sources[source] = repeats;
         unreported_.insert(group);
         current = std::move(filter);
     }
@@ -48,7 +55,7 @@ void Listener::advance(Time now) {
     if (next_repeat_ <= now) {
         for (auto entry = changes_.begin(); entry != changes_.end();) {
             add_records(entry->first, entry->second, records);
-            entry = --entry->second.repeats_left == 0 ? changes_.erase(entry) : std::next(entry);
+            entry = entry->second.count_repeat() ? std::next(entry) : changes_.erase(entry);
         }
         next_repeat_ = never;
     } else {
@@ -81,7 +88,7 @@ void Listener::add_records(const IpAddress& group, const Change& change, std::ve
     static const Filter nothing;
     const auto found = wanted_.find(group);
     const Filter& filter = found == wanted_.end() ? nothing : found->second;
-    if (filter.exclude || change.of_mode) {
+    if (filter.exclude || change.mode_repeats > 0) {
         records.push_back({filter.exclude ? RecordType::to_exclude : RecordType::to_include,
                            group,
                            {filter.sources.begin(), filter.sources.end()}});
@@ -89,7 +96,7 @@ void Listener::add_records(const IpAddress& group, const Change& change, std::ve
     }
     Record allowed{RecordType::allow, group};
     Record blocked{RecordType::block, group};
-    for (const IpAddress& source : change.sources)
+    for (const auto& [source, left] : change.sources)
         (filter.admits(source) ? allowed : blocked).sources.push_back(source);
     if (!allowed.sources.empty()) records.push_back(std::move(allowed));
     if (!blocked.sources.empty()) records.push_back(std::move(blocked));

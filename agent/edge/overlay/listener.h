@@ -27,9 +27,12 @@ public:
 private:
     /// What has changed of a group, until it has been reported often enough.
     struct Change {
-        bool of_mode = false;
-        std::set<IpAddress> sources;
-        unsigned repeats_left = 0;
+        unsigned mode_repeats = 0;
+        /// Each counts its own repeats (RFC 9776 §5.1), or a busy group would never forget one.
+        std::map<IpAddress, unsigned> sources;
+
+        /// False once nothing is left to repeat.
+        bool count_repeat();
     };
 
     void add_records(const IpAddress& group, const Change& change, std::vector<Record>& records) const;
