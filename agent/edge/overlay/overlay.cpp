@@ -38,6 +38,7 @@ void Overlay::receive(const bier::Packet& packet, Time now) {
         tracker_.hear(received->from, received->message.source, *report, now);
     } else if (channel_.domain().reachable.contains(received->from)) {
         listener_.answer(received->from, std::get<Query>(received->message.body).max_response, now);
+        tracker_.hear_query(received->from);
     }
 }
 

@@ -75,6 +75,10 @@ void Tracker::hear(const Bfer& from, const IpAddress& router, const Report& repo
     if (is_answer && expected_.erase(from) > 0) answered_at_ = now + answer_time;
 }
 
+void Tracker::hear_query(const Bfer& from) {
+    if (unheard_.erase(from) > 0 && expected_.contains(from)) ask({from}, 0s);
+}
+
 Time Tracker::answered_at() const {
     const auto is_reachable = [&](const Bfer& bfer) { return channel_.domain().reachable.contains(bfer); };
     return std::ranges::any_of(expected_, is_reachable) ? never : answered_at_;

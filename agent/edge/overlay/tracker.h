@@ -17,7 +17,9 @@ public:
     void hear(const Bfer& from, const IpAddress& router, const Report& report, Time now);
 
     /// After a restart: the BFERs that took part before it.
-    void expect(const std::set<Bfer>& bfers) { expected_ = bfers; }
+    void expect(const std::set<Bfer>& bfers) { expected_ = unheard_ = bfers; }
+    /// A first query shows that an expected BFER is back, so it is asked without waiting for the next round.
+    void hear_query(const Bfer& from);
     /// When the answers of those that are reachable are complete. `never` while one is missing.
     Time answered_at() const;
 
@@ -39,6 +41,7 @@ private:
     unsigned newcomer_rounds_ = 0;
     Time next_newcomer_query_ = never;
     std::set<Bfer> expected_;
+    std::set<Bfer> unheard_;
     Time answered_at_ = Time::min();
 };
 
