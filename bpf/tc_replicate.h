@@ -12,10 +12,7 @@ static __always_inline __u64 header_size(const struct packet* p) {
 }
 
 // Steps 7 and 8: moves the bits of an F-BM from the packet to the copy. False if there were none.
-__noinline int take_bits(struct packet* p, __u32 slot_offset) {
-    const struct bier_state* s = element(&state, 0);
-    if (!s || !p) return false;
-    const struct bier_slot* slot = at(s, slot_offset);
+static __always_inline bool take_bits(struct packet* p, const struct bier_slot* slot) {
     __u64 any = 0;
 #pragma nounroll
     for (__u64 word = 0; word < BIER_MAX_WORDS && word < p->words; word++) {
@@ -50,8 +47,9 @@ static __always_inline bool is_down(const struct bier_state* s, const struct bie
 // Whatever goes wrong here costs this copy alone.
 __noinline int send_copy(struct __sk_buff* skb, struct packet* p, __u32 slot_offset) {
     const struct bier_state* s = element(&state, 0);
-    if (!s || !p || !take_bits(p, slot_offset)) return 0;
+    if (!s || !p) return 0;
     const struct bier_slot* slot = at(s, slot_offset);
+    if (!take_bits(p, slot)) return 0;
     const __u32 length = header_size(p) + payload_length(skb, p);
 
     if (slot->kind == BIER_SLOT_LOCAL) {

@@ -56,21 +56,28 @@ __noinline int select_slots(struct selection* selection, __u32 plane, __u32 word
     return 0;
 }
 
-// Words are taken four at a time, with one bounds check, wherever the BitString has that many.
-#define FOR_EACH_WORD(bits, words, end, on_overrun, step)                            \
-    if (words < 4) {                                                                 \
-        _Pragma("unroll") for (__u32 word = 0; word < 2; word++) {                   \
-            if (word == words) break;                                                \
-            if ((void*)(bits + word + 1) > end) return on_overrun;                   \
-            step;                                                                    \
-        }                                                                            \
-    } else {                                                                         \
-        _Pragma("nounroll") for (__u64 base = 0; base < BIER_MAX_WORDS; base += 4) { \
-            if ((void*)(bits + base + 4) > end) return on_overrun;                   \
-            _Pragma("unroll") for (__u64 word = base; word < base + 4; word++) step; \
-            if (base + 4 >= words) break;                                            \
-        }                                                                            \
+// Runs a statement for each `word` of a BitString, and returns false if the frame ends first. Words are taken
+// four at a time, with one bounds check, wherever there are that many.
+#define FOR_EACH_WORD(bits, words, end, ...)                                                \
+    if ((words) < 4) {                                                                      \
+        _Pragma("unroll") for (__u32 word = 0; word < 2; word++) {                          \
+            if (word == (words)) break;                                                     \
+            if ((void*)((bits) + word + 1) > (end)) return false;                           \
+            __VA_ARGS__;                                                                    \
+        }                                                                                   \
+    } else {                                                                                \
+        _Pragma("nounroll") for (__u64 base = 0; base < BIER_MAX_WORDS; base += 4) {        \
+            if ((void*)((bits) + base + 4) > (end)) return false;                           \
+            _Pragma("unroll") for (__u64 word = base; word < base + 4; word++) __VA_ARGS__; \
+            if (base + 4 >= (words)) break;                                                 \
+        }                                                                                   \
     }
+
+static __always_inline bool select_all(struct selection* selection, __u32 plane, const __u64* bits,
+                                       __u32 words, const void* end) {
+    FOR_EACH_WORD(bits, words, end, if (bits[word]) select_slots(selection, plane, word, bits[word]))
+    return true;
+}
 
 __noinline int xdp_add_tunnel(struct xdp_md* ctx, __u32 slot_offset, __u32 entropy) {
     const struct bier_state* s = element(&state, 0);
@@ -94,7 +101,7 @@ static __always_inline bool xdp_make_copy(struct xdp_md* ctx, const struct bier_
 
     if (!lone) {
         const __u32 words = words_of(bsl_code_of(header));
-        FOR_EACH_WORD(bits, words, end, false, bits[word] &= slot->fbm[word])
+        FOR_EACH_WORD(bits, words, end, bits[word] &= slot->fbm[word])
     }
     write_header(header, header, frame->ethertype, slot, ttl_of(header) - 1);
     if (slot->tunnel) {
@@ -140,8 +147,7 @@ static __always_inline int xdp_replicate(struct xdp_md* ctx, const struct bier_s
     const __u32 plane_offset = choose_plane(s, bift, header);
     const __u32 words = words_of(bift->bsl_code);
     struct selection selection = {.slots_and = ~0U};
-    FOR_EACH_WORD(bits, words, end, XDP_PASS,
-                  if (bits[word]) select_slots(&selection, plane_offset, word, bits[word]))
+    if (!select_all(&selection, plane_offset, bits, words, end)) return XDP_PASS;
 
     const struct bier_plane* plane = at(s, plane_offset);
     const __u32 length = end - (void*)header;

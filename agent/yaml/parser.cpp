@@ -180,6 +180,12 @@ void check_lines(const std::string& text, Errors& errors) {
             errors.add(Position{number, static_cast<int>(tab) + 1},
                        "a tab indents this line; YAML takes spaces only");
         }
+        if (const size_t space = line.find(":\xc2\xa0"); space < line.find(" #")) {
+            errors.add(Position{number, static_cast<int>(space) + 2},
+                       "a no-break space follows the colon; type a plain space");
+        }
+        if (line.starts_with("```"))
+            errors.add(Position{number, 1}, "this Markdown fence is not YAML; remove the line");
         for (const char c : line.substr(0, line.find(" #"))) {
             if (c == '[' || c == '{') ++brackets;
             if ((c == ']' || c == '}') && brackets > 0) --brackets;

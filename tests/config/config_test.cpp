@@ -84,6 +84,7 @@ TEST_CASE("what is wrong gets a message with its line, column and cause") {
     const auto [from, to, message] = GENERATE(table<std::string, std::string, std::string>({
         {"router-id", "routerid", "f:1:1: unknown key 'routerid'; did you mean 'router-id'?"},
         {"    eth2", "\teth2", "f:7:1: a tab indents this line"},
+        {"id: 192", "id:\u00a0192", "f:1:11: a no-break space"},
         {"eth2", "eth1", "f:7:5: duplicate key 'eth1'"},
         {"ospfv2:\n", "Router-ID: 192.0.2.9\nospfv2:\n", "f:4:1: duplicate key 'router-id'"},
         {"bfr-id: 10", "bfr-id: 65536",
