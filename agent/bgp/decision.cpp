@@ -6,6 +6,13 @@
 namespace bierd::bgp {
 namespace {
 
+// RFC 4271 §6.3 (b). Otherwise such a route would follow our default route, away from the neighbour.
+bool has_next_hop_off_link(const Path& path) {
+    const Neighbor& from = *path.from;
+    const bool one_hop_away = !from.internal && from.gateway && from.settings.multihop.value_or(1) == 1;
+    return one_hop_away && path.via->next_hop.address.is_v4() && path.via->by != Resolution::By::link;
+}
+
 Standing eligibility(const Speaker& speaker, const IpPrefix& prefix, const Path& path) {
     if (path.from == nullptr) return Standing::spare;
     const Attributes& attributes = *path.attributes;
@@ -18,7 +25,7 @@ Standing eligibility(const Speaker& speaker, const IpPrefix& prefix, const Path&
     }
     // RFC 4271 §9.1.2.1
     if (path.via->gateways.empty() || path.via->bgp_route == prefix) return Standing::unreachable;
-    return Standing::spare;
+    return has_next_hop_off_link(path) ? Standing::unreachable : Standing::spare;
 }
 
 template <class Predicate>

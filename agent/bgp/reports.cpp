@@ -118,7 +118,7 @@ void check_routes(const Rib& rib, std::vector<Problem>& problems) {
             {"unreachable-next-hop",
              fmt::format("routes from BGP neighbour {} are unused: there is no route to their next hop {}{}",
                          name, *next_hops.begin(), next_hops.size() > 1 ? " and others" : ""),
-             "carry the next hop in an IGP, or set next-hop-self at the neighbour"});
+             "set next-hop-self at the neighbour, or carry the next hop in an IGP (on EBGP, with multihop)"});
     }
     for (const std::string& name : barred) {
         problems.push_back(

@@ -14,13 +14,14 @@ bool Speaker::has_address(const IpAddress& address) const {
 std::optional<Gateway> Speaker::on_link(const IpAddress& address) const {
     // Every link has the same link-local subnet.
     if (!address.is_v4() && address.is_link_local()) return std::nullopt;
+    if (has_address(address)) return std::nullopt;
     std::optional<Gateway> found;
     int longest = -1;
     for (const auto& [index, link] : links) {
         if (!link.up || link.loopback) continue;
         for (const LinkAddress& ours : link.addresses) {
             const bool holds = ours.peer ? ours.peer == address : ours.prefix.contains(address);
-            if (holds && ours.prefix.length > longest && ours.prefix.address != address) {
+            if (holds && ours.prefix.length > longest) {
                 found = {index, address};
                 longest = ours.prefix.length;
             }

@@ -260,6 +260,44 @@ TEST_CASE("BGP: a route with an impossible next hop or prefix is ignored") {
     CHECK(rig.engine.rejected()["unroutable-prefix"] == 1);
 }
 
+TEST_CASE("BGP: no address of ours is a next hop, even inside a connected subnet (RFC 4271 6.3)") {
+    Rig rig(internal_neighbors(1));
+    rig.links[IfIndex(1)].addresses.push_back({prefix("10.0.1.7/24")});
+    rig.engine.set_links(rig.links, rig.now);
+    rig.bring_up(1);
+    rig.announce(1, network);
+    CHECK(rig.route(network) == "10.0.1.2");
+    rig.announce_with(1, network, "40010100 400200 400304 0a000107");
+    CHECK(rig.route(network).empty());
+}
+
+TEST_CASE("BGP: the next hop from an EBGP neighbour one hop away must be on a link (RFC 4271 6.3)") {
+    const bool multihop = GENERATE(false, true);
+    Settings settings = external_neighbors(1);
+    if (multihop) settings.neighbors[0].multihop = 2;
+    Rig rig(settings);
+    const RouteTable table{{prefix("0.0.0.0/0"), {{IfIndex(3), ip("10.0.3.9")}}}};
+    rig.engine.set_routes(std::make_shared<RouteTable>(table), rig.now);
+    rig.bring_up(1);
+    rig.announce_with(1, network, "40010100 400304 0a000109" + as_path({65011}));
+    CHECK(rig.route(network) == "10.0.1.9");
+    rig.announce_with(1, network, "40010100 400304 c6336407" + as_path({65011}));
+    CHECK(rig.route(network) == (multihop ? "10.0.3.9" : ""));
+    CHECK(std::ranges::count(rig.problem_kinds(), "unreachable-next-hop") == (multihop ? 0 : 1));
+    CHECK(rig.is_up(1));
+}
+
+TEST_CASE("BGP: confederation segments are left out of AS4_PATH, and the rest is used (RFC 6793 6)") {
+    Rig rig(external_neighbors(2));
+    rig.bring_up(1);
+    rig.send(rig.accept(2), MessageType::open, "04 fdf4 0000 c000020c 00");
+    rig.send(rig.current[2], MessageType::keepalive);
+    rig.announce_with(2, network,
+                      "40010100 400206 0202fdf45ba0 400304 0a000202" +
+                          attribute(0xc0, 17, "0301 0000fc00  0401 0000fc01  0201 00054321"));
+    CHECK(rig.wire(1).routes.at(prefix(network)).at(2) == "40 02020000fde90000fdf4020100054321");
+}
+
 TEST_CASE("BGP: a table is packed into few UPDATEs, and a burst of them makes one view") {
     Rig rig(external_neighbors(2));
     rig.bring_up_all();

@@ -9,6 +9,8 @@ namespace {
 
 constexpr uint8_t as_set = 1;
 constexpr uint8_t as_sequence = 2;
+constexpr uint8_t as_confed_sequence = 3;
+constexpr uint8_t as_confed_set = 4;
 
 template <class Predicate>
 bool any_member(const AsPath& path, Predicate predicate) {
@@ -17,20 +19,29 @@ bool any_member(const AsPath& path, Predicate predicate) {
     });
 }
 
-}  // namespace
-
-std::optional<AsPath> AsPath::decode(ByteView value, bool four_octets) {
+std::optional<AsPath> read_segments(ByteView value, bool four_octets, bool skip_confederations) {
     AsPath path;
     for (Reader in(value); !in.empty();) {
         const uint8_t type = in.u8();
-        Segment segment{type == as_set, std::vector<uint32_t>(in.u8())};
+        AsPath::Segment segment{type == as_set, std::vector<uint32_t>(in.u8())};
         for (uint32_t& member : segment.members) member = four_octets ? in.u32() : in.u16();
-        if (!in.ok() || segment.members.empty() || (type != as_set && type != as_sequence))
-            return std::nullopt;
+        if (!in.ok() || segment.members.empty()) return std::nullopt;
+        if (skip_confederations && (type == as_confed_sequence || type == as_confed_set)) continue;
+        if (type != as_set && type != as_sequence) return std::nullopt;
         path.segments.push_back(std::move(segment));
     }
     if (path.contains(0)) return std::nullopt;  // Reserved, and neighbor_as() counts on that.
     return path;
+}
+
+}  // namespace
+
+std::optional<AsPath> AsPath::decode(ByteView value, bool four_octets) {
+    return read_segments(value, four_octets, false);
+}
+
+std::optional<AsPath> AsPath::decode_as4_path(ByteView value) {
+    return read_segments(value, true, true);
 }
 
 Bytes AsPath::encode(bool four_octets) const {

@@ -25,6 +25,8 @@ struct AsPath {
 
     /// Nothing if it is malformed (RFC 7606 §7.2).
     static std::optional<AsPath> decode(ByteView value, bool four_octets);
+    /// Leaves out the segments of confederations (RFC 6793 §6).
+    static std::optional<AsPath> decode_as4_path(ByteView value);
     Bytes encode(bool four_octets) const;
 
     /// A set counts as one (RFC 4271 §9.1.2.2).

@@ -223,7 +223,7 @@ private:
             case aggregator: attributes.aggregator = read_aggregator(field, context_.four_octet_as); break;
             case as4_aggregator: as4_aggregator_ = read_aggregator(field, true); break;
             case as4_path:
-                as4_path_ = AsPath::decode(field.value, true);
+                as4_path_ = AsPath::decode_as4_path(field.value);
                 if (!as4_path_) discard(field, "is malformed");  // RFC 6793 §6
                 break;
             case communities: keep_list(4); break;
