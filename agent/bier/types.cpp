@@ -10,9 +10,8 @@ std::optional<uint16_t> parse_id(std::string_view text) {
     while (text.starts_with(' ')) text.remove_prefix(1);
     while (text.ends_with(' ')) text.remove_suffix(1);
     uint16_t id = 0;
-    const char* end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data(), end, id);
-    if (parsed.ec != std::errc() || parsed.ptr != end || id == 0) return std::nullopt;
+    const auto parsed = std::from_chars(text.begin(), text.end(), id);
+    if (parsed.ec != std::errc() || parsed.ptr != text.end() || id == 0) return std::nullopt;
     return id;
 }
 

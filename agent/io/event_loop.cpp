@@ -10,6 +10,8 @@
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
 
+#include "base/log.h"
+
 namespace bierd::io {
 
 struct EventLoop::State {
@@ -59,7 +61,13 @@ Timer::Timer(EventLoop& loop, Callback callback)
     : state_(std::make_shared<State>(asio::steady_timer(loop.state_->context), std::move(callback))) {}
 
 Timer::~Timer() {
-    set(never);
+    // The wait holds the state, and ends by itself if it cannot be cancelled.
+    state_->deadline = never;
+    try {
+        state_->timer.cancel();
+    } catch (const std::exception& error) {
+        log::debug("cannot cancel a timer: {}", error.what());
+    }
 }
 
 void Timer::set(Time deadline) {

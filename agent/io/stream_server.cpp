@@ -67,8 +67,9 @@ StreamServer::StreamServer(EventLoop& loop, FileDescriptor listener, Protocol pr
     pause_.set(EventLoop::now());
 }
 
+// A connection may outlive us in the hands of whoever is to answer it.
 StreamServer::~StreamServer() {
-    for (const auto& connection : connections_) connection->close();
+    for (const auto& connection : connections_) connection->reading_.reset();
 }
 
 void StreamServer::accept() {

@@ -82,12 +82,12 @@ void RouteKeeper::start_job() {
         }
         if (desired && failures.empty()) failures = table_.reconcile(*desired, links);
         loop_.post([this, others = std::move(others), failures = std::move(failures)]() mutable {
-            finish_job(std::move(others), std::move(failures));
+            finish_job(std::move(others), failures);
         });
     });
 }
 
-void RouteKeeper::finish_job(std::optional<RouteTable> others, std::vector<Error> failures) {
+void RouteKeeper::finish_job(std::optional<RouteTable> others, const std::vector<Error>& failures) {
     job_is_running_ = false;
     // A first failure is usually a link that has just gone down, of which the protocols are about to hear.
     const bool persists = retry_delay_ > 500ms;

@@ -27,7 +27,7 @@ public:
 private:
     void reread_soon(Duration delay);
     void start_job();
-    void finish_job(std::optional<RouteTable> others, std::vector<Error> failures);
+    void finish_job(std::optional<RouteTable> others, const std::vector<Error>& failures);
 
     io::EventLoop& loop_;
     io::Callback changed_;

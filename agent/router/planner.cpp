@@ -197,10 +197,10 @@ void Planner::commit() {
     }
     auto tables = planned_;
     if (!has_backups_) tables = std::make_shared<bier::Tables>(compiler::keep_backups(*tables, *committed_));
-    const bool repairing = !down_.empty() && now < failed_at_ + repair_time_;
-    if (repairing)
+    is_repairing_ = !down_.empty() && now < failed_at_ + repair_time_;
+    if (is_repairing_)
         tables = std::make_shared<bier::Tables>(compiler::keep_repairs(*tables, *committed_, down_));
-    commit_timer_.set(repairing ? failed_at_ + repair_time_ : never);
+    commit_timer_.set(is_repairing_ ? failed_at_ + repair_time_ : never);
 
     if (!dataplane_.holds_latest_commit() || *tables != *committed_ || resolver_.macs() != committed_macs_) {
         dataplane_.commit(tables, resolver_.macs());

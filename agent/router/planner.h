@@ -25,6 +25,8 @@ public:
     const std::shared_ptr<const bier::Tables>& tables() const { return committed_; }
     /// The kernel holds what the latest knowledge gives, backups aside.
     bool is_current() const { return is_current_; }
+    /// Some entries are on their backups, in place of what the latest knowledge gives.
+    bool is_repairing() const { return is_repairing_; }
     bool has_backups() const { return has_backups_; }
     const kernel::MacTable& macs() const { return resolver_.macs(); }
     const std::set<Gateway>& down() const { return down_; }
@@ -55,6 +57,7 @@ private:
     kernel::MacTable committed_macs_;
     bool has_backups_ = true;
     bool is_current_ = true;
+    bool is_repairing_ = false;
     Time not_before_;
     Time failed_at_;
     std::map<Gateway, Time> wanted_since_;

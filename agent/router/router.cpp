@@ -148,7 +148,8 @@ void Router::renew_lease() {
 }
 
 bool Router::is_ready() const {
-    return dataplane_.is_active() && !knowledge_is_new_ && planner_.is_current() && edge_.is_synchronised();
+    return dataplane_.is_active() && !knowledge_is_new_ && planner_.is_current() &&
+           !planner_.is_repairing() && edge_.is_synchronised();
 }
 
 void Router::withdraw() {

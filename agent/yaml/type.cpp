@@ -46,9 +46,8 @@ std::optional<int64_t> parse_number(std::string_view text) {
     const bool hexadecimal = text.starts_with("0x");
     if (hexadecimal) text.remove_prefix(2);
     int64_t number = 0;
-    const char* end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data(), end, number, hexadecimal ? 16 : 10);
-    if (parsed.ec != std::errc() || parsed.ptr != end) return std::nullopt;
+    const auto parsed = std::from_chars(text.begin(), text.end(), number, hexadecimal ? 16 : 10);
+    if (parsed.ec != std::errc() || parsed.ptr != text.end()) return std::nullopt;
     return number;
 }
 

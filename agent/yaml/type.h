@@ -24,7 +24,8 @@ struct Type {
     /// A type that reads as this one, then converts.
     template <class Convert, class U = std::invoke_result_t<Convert, T>>
     Type<U> then(Convert convert) const {
-        return {[read = read, convert](const Node& node, Errors& errors) -> std::optional<U> {
+        return {[read = read, convert = std::move(convert)](const Node& node,
+                                                            Errors& errors) -> std::optional<U> {
                     auto value = read(node, errors);
                     if (!value) return std::nullopt;
                     return convert(std::move(*value));
@@ -36,7 +37,7 @@ struct Type {
     /// may complete the value.
     template <class Check>
     Type checked(Check check) const {
-        return {[read = read, check](const Node& node, Errors& errors) {
+        return {[read = read, check = std::move(check)](const Node& node, Errors& errors) {
                     const size_t before = errors.count();
                     auto value = read(node, errors);
                     if (value) check(*value, node, errors);
@@ -158,7 +159,10 @@ public:
         property.key = std::move(key);
         property.description = std::move(description);
         setters_.push_back([target, read = type.read](T& record, const Node& node, Errors& errors) {
-            if (auto value = read(node, errors)) std::invoke(target, record) = std::move(*value);
+            auto value = read(node, errors);
+            if (!value) return;
+            V& given = *value;
+            std::invoke(target, record) = std::move(given);
         });
         return *this;
     }

@@ -109,6 +109,8 @@ def test_frr_and_bird_keep_our_routes_while_we_restart(chain):
     chain.bierd.stop(signal.SIGKILL)
     wait_for(lambda: chain.frr.json("show bgp ipv4 192.0.2.1/32")["paths"][0].get("stale"), "a stale route")
     wait_for(lambda: "graceful restart active" in chain.bird.birdc("show protocols all peer"), "BIRD's help")
+    # A BFD failure that came after the new session was up would end that one too.
+    wait_for(lambda: " Up " not in chain.bird.birdc("show bfd sessions"), "BIRD's BFD to fail")
     assert chain.has_all_routes()
     chain.bierd.start(wait=False)
     wait_for(lambda: chain.has_all_routes() and len(chain.bierd.neighbors_up()) == 2, "both sessions")

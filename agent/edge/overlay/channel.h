@@ -35,8 +35,8 @@ public:
         Message message;
     };
 
-    Channel(Family family, RouterId router_id, OverlaySettings settings, Outbox& out)
-        : family_(family), router_id_(router_id), settings_(std::move(settings)), out_(out) {}
+    Channel(Family family, RouterId router_id, const OverlaySettings& settings, Outbox& out)
+        : family_(family), router_id_(router_id), settings_(settings), out_(out) {}
 
     Family family() const { return family_; }
     const OverlaySettings& settings() const { return settings_; }
