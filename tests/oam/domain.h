@@ -46,7 +46,7 @@ private:
 };
 
 inline Request request_for(std::string_view ids) {
-    return {.ids = bier::parse_ids(ids).value()};
+    return {.ids = bier::parse_ids(ids)};
 }
 
 }  // namespace bierd::oam

@@ -175,6 +175,7 @@ void Rig::run_bridge(unsigned fan_out) {
 uint64_t Rig::send(std::span<const Bytes> frames, Time until, uint64_t most) {
     constexpr size_t batch = 64;
     std::vector<iovec> parts;
+    parts.reserve(frames.size() + batch);
     for (size_t at = 0; at < frames.size() + batch; ++at)
         parts.push_back(
             {const_cast<uint8_t*>(frames[at % frames.size()].data()), frames[at % frames.size()].size()});
