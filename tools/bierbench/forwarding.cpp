@@ -271,6 +271,11 @@ void bench_edge(const Options& options, const Report& report) {
         Rig with_many(Rig::Sinks::tc);
         with_one.run_bierd(edge_config(imposing, 1));
         with_many.run_bierd(edge_config(imposing, many_flows));
+        for (const Rig* rig : {&with_one, &with_many}) {
+            wait_until(
+                [&] { return rig->workspace().show("interfaces").dump().contains(R"("state":"forwarder")"); },
+                "the election on the edge");
+        }
         for (const size_t size : {128, 1400}) {
             Side one{"one", with_one, edge_load(imposing, 1, size)};
             Side many{"many", with_many, edge_load(imposing, many_flows, size)};
