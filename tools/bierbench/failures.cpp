@@ -141,18 +141,20 @@ private:
     uint32_t next_ = 0;
 };
 
-/// Drops all that r1 sends, in one transaction. XDP would bypass nftables, so these labs use TC.
+/// Drops all that r1 sends, with a filter on each port. XDP would bypass those, so these labs use TC; and
+/// what TC redirects would bypass nftables.
 void set_silent(const TemporaryLab& lab, bool silent) {
-    lab::Command nft = lab.network("r1").command({"nft", "-f", "-"});
-    nft.input = silent ? "add table netdev silence\n" : "delete table netdev silence\n";
+    lab::Command tc = lab.network("r1").command({"tc", "-batch", "-"});
     for (const lab::Port& port : lab->topology().ports_of(lab.node("r1"))) {
-        if (silent)
-            nft.input += fmt::format(
-                "add chain netdev silence {0} {{ type filter hook egress device {0} priority 0; policy drop; "
-                "}}\n",
-                port.interface);
+        if (silent) {
+            tc.input += fmt::format("qdisc replace dev {} clsact\n", port.interface);
+            tc.input += fmt::format("filter add dev {} egress prio 1 bpf da bytecode \"1,6 0 0 2\"\n",
+                                    port.interface);
+        } else {
+            tc.input += fmt::format("filter delete dev {} egress prio 1\n", port.interface);
+        }
     }
-    nft.check();
+    tc.check();
 }
 
 void start_frr_bfd(const TemporaryLab& lab) {
@@ -197,6 +199,7 @@ Losses measure_losses(Grid grid, const Options& options) {
         lab.wait();
         lab::pause_for(2s);
         losses.silence.push_back(stream.loss_during([&] { set_silent(lab, true); }));
+        if (losses.silence.back() == 0) throw lab::Failure("the silenced router went on forwarding");
         set_silent(lab, false);
         lab.wait();
     }
