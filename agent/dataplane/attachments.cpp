@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "dataplane/layout.h"
 #include "kernel/link_changes.h"
+#include "kernel/link_hooks.h"
 
 namespace bierd::dataplane {
 namespace {
@@ -54,7 +55,8 @@ Attachments::Attachments(const std::filesystem::path& run_dir, const std::filesy
     }
     for (const uint32_t id : Programs::pinned_xdp_ids(pin_dir)) xdp_ids_.insert(id);
     for (const auto& [index, link] : links) {
-        if (!xdp_ids_.empty() && xdp_ids_.contains(attached_xdp(index))) applied_[index] = std::nullopt;
+        if (!xdp_ids_.empty() && xdp_ids_.contains(kernel::attached_xdp(index)))
+            applied_[index] = std::nullopt;
     }
 }
 
@@ -116,8 +118,9 @@ bool Attachments::has_drifted(IfIndex interface, const Programs& programs) const
     if (state.failure ||
         !std::ranges::all_of(state.filters, [&](Filter filter) { return has_filter(interface, filter); }))
         return true;
-    if (state.xdp_receives) return attached_xdp(interface) != programs.xdp_id();
-    return state.why_not_xdp && state.why_not_xdp->reason == "xdp-taken" && attached_xdp(interface) == 0;
+    if (state.xdp_receives) return kernel::attached_xdp(interface) != programs.xdp_id();
+    return state.why_not_xdp && state.why_not_xdp->reason == "xdp-taken" &&
+           kernel::attached_xdp(interface) == 0;
 }
 
 void Attachments::apply(const Programs* programs, IfIndex interface, const Wish& wish) {

@@ -5,7 +5,7 @@
 #include <linux/if_link.h>
 
 #include "io/file_descriptor.h"
-#include "kernel/link_changes.h"
+#include "kernel/link_hooks.h"
 
 namespace bierd::dataplane {
 namespace {
@@ -83,13 +83,8 @@ void detach_filter(IfIndex interface, Filter filter) {
     bpf_tc_detach(&hook, &place);
 }
 
-uint32_t attached_xdp(IfIndex interface) {
-    uint32_t id = 0;
-    return bpf_xdp_query_id(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, &id) == 0 ? id : 0;
-}
-
 Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ours) {
-    const uint32_t present = attached_xdp(interface);
+    const uint32_t present = kernel::attached_xdp(interface);
     const uint32_t flags =
         XDP_FLAGS_DRV_MODE | (present != 0 && is_ours(present, ours) ? 0 : XDP_FLAGS_UPDATE_IF_NOEXIST);
     const int error = -bpf_xdp_attach(static_cast<int>(interface.value), program, flags, nullptr);
@@ -106,7 +101,7 @@ Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ou
 }
 
 void detach_xdp(IfIndex interface, const std::set<uint32_t>& ours) {
-    const uint32_t present = attached_xdp(interface);
+    const uint32_t present = kernel::attached_xdp(interface);
     if (present != 0 && is_ours(present, ours))
         bpf_xdp_detach(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, nullptr);
 }

@@ -23,8 +23,6 @@ bool has_filter(IfIndex interface, Filter filter);
 Result<> attach_filter(IfIndex interface, Filter filter, int program);
 void detach_filter(IfIndex interface, Filter filter);
 
-/// The id of the program on the driver's hook, or 0.
-uint32_t attached_xdp(IfIndex interface);
 /// In the driver's mode. These touch a program only if its id is among `ours`, or its name shows it to be.
 Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ours);
 void detach_xdp(IfIndex interface, const std::set<uint32_t>& ours);

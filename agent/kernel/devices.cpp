@@ -32,7 +32,7 @@ void add_link(Devices& devices, std::vector<IfIndex>& vlan_parents, rtnl_link* l
                             .up = (flags & working) == working,
                             .loopback = (flags & IFF_LOOPBACK) != 0,
                             .mtu = rtnl_link_get_mtu(link),
-                            .mac = to_mac(rtnl_link_get_addr(link)).value_or(MacAddress{})};
+                            .mac = to_mac(bytes_in(rtnl_link_get_addr(link))).value_or(MacAddress{})};
     devices.details[index] = {.is_ethernet = rtnl_link_get_arptype(link) == ARPHRD_ETHER,
                               .all_multicast = (flags & IFF_ALLMULTI) != 0};
 
@@ -46,13 +46,13 @@ void add_link(Devices& devices, std::vector<IfIndex>& vlan_parents, rtnl_link* l
 
 void add_address(Links& links, rtnl_addr* address) {
     const auto link = links.find(IfIndex(rtnl_addr_get_ifindex(address)));
-    const auto local = to_ip(rtnl_addr_get_local(address));
+    const auto local = to_ip(bytes_in(rtnl_addr_get_local(address)));
     if (link == links.end() || !local ||
         (rtnl_addr_get_flags(address) & (IFA_F_TENTATIVE | IFA_F_DADFAILED)) != 0)
         return;
     link->second.addresses.push_back(
         {.prefix = {*local, static_cast<uint8_t>(rtnl_addr_get_prefixlen(address))},
-         .peer = to_ip(rtnl_addr_get_peer(address))});
+         .peer = to_ip(bytes_in(rtnl_addr_get_peer(address)))});
 }
 
 }  // namespace
@@ -65,16 +65,30 @@ DeviceReader::DeviceReader()
 Result<Devices> DeviceReader::read() {
     Devices devices;
     std::vector<IfIndex> vlan_parents;
+    // Without a mask, the kernel does not size its buffers to the links, and stops at the first large one.
+    const uint32_t mask = RTEXT_FILTER_SKIP_STATS;
     auto done = route_.dump(
-        RTM_GETLINK, [&] { devices = {}; },
-        [&](nl_object* link) { add_link(devices, vlan_parents, reinterpret_cast<rtnl_link*>(link)); });
+        {RTM_GETLINK, raw_bytes(ifinfomsg{}), IFLA_EXT_MASK, raw_bytes(mask)},
+        [&] {
+            devices = {};
+            vlan_parents.clear();
+        },
+        [&](nl_msg* message) {
+            parse(message, [&](nl_object* link) {
+                add_link(devices, vlan_parents, reinterpret_cast<rtnl_link*>(link));
+            });
+        });
     if (done) {
         done = route_.dump(
-            RTM_GETADDR,
+            {RTM_GETADDR, raw_bytes(ifaddrmsg{})},
             [&] {
                 for (auto& [index, link] : devices.links) link.addresses.clear();
             },
-            [&](nl_object* address) { add_address(devices.links, reinterpret_cast<rtnl_addr*>(address)); });
+            [&](nl_msg* message) {
+                parse(message, [&](nl_object* address) {
+                    add_address(devices.links, reinterpret_cast<rtnl_addr*>(address));
+                });
+            });
     }
     if (done) done = read_xdp_features(devices);
     if (!done) return std::unexpected(done.error());
@@ -86,17 +100,17 @@ Result<Devices> DeviceReader::read() {
 
 Result<> DeviceReader::read_xdp_features(Devices& devices) {
     if (netdev_family_ < 0) return {};
-    const int sent = genl_send_simple(generic_.get(), netdev_family_, netdev_command_get, 1, NLM_F_DUMP);
-    if (sent < 0) return check(sent, "ask for the XDP features");
-    return generic_.receive([&](nl_msg* message) {
-        nlattr* index = nlmsg_find_attr(nlmsg_hdr(message), GENL_HDRLEN, netdev_attribute_ifindex);
-        nlattr* features = nlmsg_find_attr(nlmsg_hdr(message), GENL_HDRLEN, netdev_attribute_xdp_features);
-        const auto device =
-            index != nullptr ? devices.details.find(IfIndex(nla_get_u32(index))) : devices.details.end();
-        if (device == devices.details.end() || features == nullptr) return;
-        device->second.xdp = {.redirects = (nla_get_u64(features) & netdev_xdp_redirect) != 0,
-                              .transmits = (nla_get_u64(features) & netdev_xdp_ndo_xmit) != 0};
-    });
+    const genlmsghdr header{.cmd = netdev_command_get, .version = 1};
+    return generic_.dump(
+        {netdev_family_, raw_bytes(header)}, [] {},
+        [&](nl_msg* message) {
+            const Message<genlmsghdr> answer(message);
+            const auto device = devices.details.find(IfIndex(answer.u32(netdev_attribute_ifindex)));
+            if (device == devices.details.end()) return;
+            const auto features = front_of<uint64_t>(answer.bytes(netdev_attribute_xdp_features));
+            device->second.xdp = {.redirects = (features & netdev_xdp_redirect) != 0,
+                                  .transmits = (features & netdev_xdp_ndo_xmit) != 0};
+        });
 }
 
 std::optional<int> DeviceReader::xdp_group() {

@@ -2,9 +2,7 @@
 
 #include <linux/ethtool.h>
 #include <linux/if.h>
-#include <linux/pkt_sched.h>
 #include <linux/sockios.h>
-#include <netlink/msg.h>
 #include <netlink/route/link.h>
 #include <netlink/route/link/inet6.h>
 #include <netlink/route/link/veth.h>
@@ -92,20 +90,6 @@ Result<> set_all_multicast(IfIndex interface, bool on) {
     return change_link(socket, link.get(), [on](rtnl_link* change) {
         (on ? rtnl_link_set_flags : rtnl_link_unset_flags)(change, IFF_ALLMULTI);
     });
-}
-
-bool has_tc_filters(IfIndex interface) {
-    Netlink socket(NETLINK_ROUTE);
-    bool found = false;
-    for (const uint32_t hook : {TC_H_MIN_INGRESS, TC_H_MIN_EGRESS}) {
-        tcmsg request{.tcm_ifindex = static_cast<int>(interface.value),
-                      .tcm_parent = TC_H_MAKE(TC_H_CLSACT, hook)};
-        if (nl_send_simple(socket.get(), RTM_GETTFILTER, NLM_F_DUMP, &request, sizeof request) < 0 ||
-            !socket.receive([&](nl_msg*) { found = true; })) {
-            return true;
-        }
-    }
-    return found;
 }
 
 }  // namespace bierd::kernel

@@ -14,7 +14,5 @@ Result<> ensure_bare_veth(const std::string& sending_end, const std::string& rec
 void remove_veth(const std::string& name);
 
 Result<> set_all_multicast(IfIndex interface, bool on);
-/// Whether any filter is attached to the interface's clsact qdisc.
-bool has_tc_filters(IfIndex interface);
 
 }  // namespace bierd::kernel

@@ -26,13 +26,16 @@ private:
     struct Wanted {
         bool link_is_up = false;
         bool needs_probe = true;
+        bool is_externally_learnt = false;
         int failures = 0;
     };
 
     void read_notifications();
-    void read_all();
-    bool learn(nl_object* object, bool deleted);
-    void probe();
+    /// These return whether macs() has changed.
+    bool learn(nl_msg* message, bool is_news);
+    bool probe_all();
+
+    Verdict probe(const Gateway& gateway, Wanted& wanted, bool& changed);
 
     Netlink requests_;
     Netlink events_;

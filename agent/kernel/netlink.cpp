@@ -2,22 +2,37 @@
 
 #include <netlink/msg.h>
 #include <netlink/netlink.h>
-#include <netlink/route/rtnl.h>
 
+#include <cstring>
 #include <stdexcept>
 
 namespace bierd::kernel {
+namespace {
 
-void Release::operator()(nl_sock* socket) const {
-    nl_socket_free(socket);
+std::unexpected<Error> netlink_failure(std::string_view what, std::string_view why, bool refused) {
+    return fail("netlink", "cannot {}: {}{}", what, why,
+                refused ? "; run as root, or with CAP_NET_ADMIN" : "");
 }
 
-void Release::operator()(nl_addr* address) const {
-    nl_addr_put(address);
+template <class Header>
+std::string explanation_in(nl_msg* message) {
+    if ((nlmsg_hdr(message)->nlmsg_flags & NLM_F_ACK_TLVS) == 0) return {};
+    return std::string(Message<Header>(message).text(NLMSGERR_ATTR_MSG));
 }
 
-void Release::put(nl_object* object) {
-    nl_object_put(object);
+/// Nothing unless the message is the last of an answer. Both kinds begin with a negative errno, or zero.
+std::optional<Verdict> verdict_in(nl_msg* message) {
+    const int type = nlmsg_hdr(message)->nlmsg_type;
+    if (type != NLMSG_ERROR && type != NLMSG_DONE) return std::nullopt;
+    return Verdict{std::max(-front_of<int>(payload_of(message)), 0),
+                   type == NLMSG_ERROR ? explanation_in<nlmsgerr>(message) : explanation_in<int>(message)};
+}
+
+}  // namespace
+
+Result<> Verdict::as_result(std::string_view what) const {
+    if (error == 0) return {};
+    return netlink_failure(what, explanation.empty() ? std::strerror(error) : explanation, error == EPERM);
 }
 
 Netlink::Netlink(int protocol) : socket_(nl_socket_alloc()) {
@@ -25,10 +40,15 @@ Netlink::Netlink(int protocol) : socket_(nl_socket_alloc()) {
     if (const auto connected = check(nl_connect(get(), protocol), "open a netlink socket"); !connected) {
         throw std::runtime_error(connected.error().message);
     }
+    // libnl counts the answers that it has seen itself, and after one that it missed refuses all others.
+    nl_socket_disable_seq_check(get());
+    // An error then comes with the kernel's explanation, in place of a copy of the request.
+    const int on = 1;
+    for (const int option : {NETLINK_CAP_ACK, NETLINK_EXT_ACK})
+        setsockopt(fd(), SOL_NETLINK, option, &on, sizeof on);
 }
 
 void Netlink::subscribe(std::initializer_list<int> groups) {
-    nl_socket_disable_seq_check(get());
     nl_socket_set_nonblocking(get());
     // libnl asks for 32 KiB. The kernel caps this at net.core.rmem_max, and an overrun only costs a dump.
     nl_socket_set_buffer_size(get(), 1 << 20, 0);
@@ -44,83 +64,69 @@ int Netlink::fd() const {
     return nl_socket_get_fd(get());
 }
 
-int Netlink::receive_batch(const MessageHandler& handle) {
-    nl_cb* base = nl_socket_get_cb(get());
-    nl_cb* callbacks = nl_cb_clone(base);
-    nl_cb_put(base);
+int Netlink::receive_datagram(const MessageHandler& handle) {
+    nl_cb* callbacks = nl_cb_alloc(NL_CB_DEFAULT);
     if (callbacks == nullptr) return -NLE_NOMEM;
     const auto forward = [](nl_msg* message, void* handler) -> int {
         (*static_cast<const MessageHandler*>(handler))(message);
-        return NL_OK;
+        return NL_SKIP;
     };
-    nl_cb_set(callbacks, NL_CB_VALID, NL_CB_CUSTOM, forward, const_cast<MessageHandler*>(&handle));
+    nl_cb_set(callbacks, NL_CB_MSG_IN, NL_CB_CUSTOM, forward, const_cast<MessageHandler*>(&handle));
     const int result = nl_recvmsgs_report(get(), callbacks);
     nl_cb_put(callbacks);
     return result;
 }
 
+void Netlink::discard_queue() {
+    while (recv(fd(), nullptr, 0, MSG_DONTWAIT) >= 0 || errno == ENOBUFS) continue;
+}
+
 bool Netlink::drain(const MessageHandler& handle) {
     constexpr int fair_share = 1000;
-    bool complete = true;
     for (int round = 0; round < fair_share; ++round) {
-        const int result = receive_batch(handle);
+        const int result = receive_datagram(handle);
         if (result == 0 || result == -NLE_AGAIN) break;
-        if (result < 0) complete = false;  // ENOBUFS arrives as NLE_NOMEM.
+        if (result > 0) continue;
+        // The kernel reports an overrun once, ahead of the older messages, and then drops every notification
+        // without a word until the queue is empty.
+        discard_queue();
+        return false;
     }
-    return complete;
+    return true;
 }
 
-Result<> Netlink::receive(const MessageHandler& handle) {
-    return check(receive_batch(handle), "read from netlink");
-}
-
-Result<> Netlink::dump(int type, const std::function<void()>& start,
-                       const std::function<void(nl_object*)>& visit) {
-    int result = -NLE_DUMP_INTR;
-    for (int attempt = 0; attempt < 5 && result == -NLE_DUMP_INTR; ++attempt) {
-        start();
-        result = nl_rtgen_request(get(), type, AF_UNSPEC, NLM_F_DUMP);
-        if (result >= 0) result = receive_batch([&](nl_msg* message) { parse(message, visit); });
-    }
-    return check(result, "read the kernel's tables");
-}
-
-void parse(nl_msg* message, std::function<void(nl_object*)> visit) {
-    const auto forward = [](nl_object* object, void* handler) {
-        (*static_cast<decltype(visit)*>(handler))(object);
+Verdict Netlink::ask(const Owned<nl_msg>& request, const MessageHandler& handle) {
+    std::optional<Verdict> verdict;
+    bool interrupted = false;
+    const MessageHandler sort = [&](nl_msg* message) {
+        const nlmsghdr* header = nlmsg_hdr(message);
+        if (verdict || header->nlmsg_seq != nlmsg_hdr(request.get())->nlmsg_seq) return;
+        interrupted = interrupted || (header->nlmsg_flags & NLM_F_DUMP_INTR) != 0;
+        verdict = verdict_in(message);
+        if (!verdict) handle(message);
     };
-    nl_msg_parse(message, forward, &visit);
+    int result = nl_send_auto(get(), request.get());
+    while (result >= 0 && !verdict) result = receive_datagram(sort);
+    if (!verdict) {
+        // A socket takes no other dump until this one has been read to its end.
+        discard_queue();
+        return {EIO, nl_geterror(result)};
+    }
+    return interrupted && verdict->error == 0 ? Verdict{EINTR, "they keep changing"} : *verdict;
+}
+
+Result<> Netlink::dump(const Query& query, const std::function<void()>& start, const MessageHandler& handle) {
+    Verdict verdict{EINTR};
+    for (int attempt = 0; attempt < 5 && verdict.error == EINTR; ++attempt) {
+        start();
+        verdict = ask(query.build(NLM_F_DUMP), handle);
+    }
+    return verdict.as_result("read the kernel's tables");
 }
 
 Result<> check(int result, std::string_view what) {
     if (result >= 0) return {};
-    const bool refused = result == -NLE_PERM || result == -NLE_NOACCESS;
-    return fail("netlink", "cannot {}: {}{}", what, nl_geterror(result),
-                refused ? "; run as root, or with CAP_NET_ADMIN" : "");
-}
-
-std::optional<IpAddress> to_ip(const nl_addr* address) {
-    if (address == nullptr) return std::nullopt;
-    const int family = nl_addr_get_family(address);
-    if (family != AF_INET && family != AF_INET6) return std::nullopt;
-    return IpAddress(
-        family == AF_INET ? Family::ipv4 : Family::ipv6,
-        {static_cast<const uint8_t*>(nl_addr_get_binary_addr(address)), nl_addr_get_len(address)});
-}
-
-std::optional<MacAddress> to_mac(const nl_addr* address) {
-    if (address == nullptr || nl_addr_get_len(address) != sizeof(MacAddress)) return std::nullopt;
-    Reader bytes({static_cast<const uint8_t*>(nl_addr_get_binary_addr(address)), sizeof(MacAddress)});
-    return MacAddress::read(bytes);
-}
-
-Owned<nl_addr> to_nl(const IpPrefix& prefix) {
-    const ByteView bytes = prefix.address.bytes();
-    Owned<nl_addr> address(
-        nl_addr_build(prefix.address.is_v4() ? AF_INET : AF_INET6, bytes.data(), bytes.size()));
-    if (!address) throw std::bad_alloc();
-    nl_addr_set_prefixlen(address.get(), prefix.length);
-    return address;
+    return netlink_failure(what, nl_geterror(result), result == -NLE_PERM || result == -NLE_NOACCESS);
 }
 
 }  // namespace bierd::kernel

@@ -1,36 +1,23 @@
-// libnl with owners for its objects.
 #pragma once
 
-#include <functional>
 #include <initializer_list>
-#include <memory>
 
-#include "base/address.h"
 #include "base/result.h"
-
-struct nl_addr;
-struct nl_msg;
-struct nl_object;
-struct nl_sock;
-struct nlmsghdr;
+#include "kernel/message.h"
 
 namespace bierd::kernel {
 
-struct Release {
-    void operator()(nl_sock* socket) const;
-    void operator()(nl_addr* address) const;
-    /// Links, routes and the rest all begin with an nl_object.
-    template <class Object>
-    void operator()(Object* object) const {
-        put(reinterpret_cast<nl_object*>(object));
-    }
-    static void put(nl_object* object);
-};
-
-template <class T>
-using Owned = std::unique_ptr<T, Release>;
-
 using MessageHandler = std::function<void(nl_msg*)>;
+
+/// How the kernel ended its answer. libnl would turn most errors into "Unspecific failure", and does not see
+/// those that end a dump.
+struct Verdict {
+    int error = 0;  ///< An errno. EINTR stands for a dump that a change has interrupted.
+    std::string explanation;
+
+    /// An error becomes "cannot WHAT: why".
+    Result<> as_result(std::string_view what) const;
+};
 
 class Netlink {
 public:
@@ -43,30 +30,23 @@ public:
     nl_sock* get() const { return socket_.get(); }
     int fd() const;
 
-    /// Hands over the notifications that are waiting. False if some were lost, so that a fresh dump is
-    /// needed.
+    /// Hands over the notifications that are waiting. False if some were lost. What is read from the kernel
+    /// after that is newer than every notification so far, and each later change is told again.
     bool drain(const MessageHandler& handle);
-    /// Hands over the answers to a request that was just sent.
-    Result<> receive(const MessageHandler& handle);
 
-    /// Dumps one kind of route netlink object. `start` is called before each attempt: a dump that a change
-    /// has interrupted is repeated.
-    Result<> dump(int type, const std::function<void()>& start, const std::function<void(nl_object*)>& visit);
+    /// Sends a request, and hands over the answers.
+    Verdict ask(const Owned<nl_msg>& request, const MessageHandler& handle = [](nl_msg*) {});
+    /// `start` is called before each attempt: a dump that a change has interrupted is repeated.
+    Result<> dump(const Query& query, const std::function<void()>& start, const MessageHandler& handle);
 
 private:
-    int receive_batch(const MessageHandler& handle);
+    int receive_datagram(const MessageHandler& handle);
+    void discard_queue();
 
     Owned<nl_sock> socket_;
 };
 
-/// Calls `visit` with the object in a route netlink message, if there is one.
-void parse(nl_msg* message, std::function<void(nl_object*)> visit);
-
 /// A negative result of libnl becomes "cannot WHAT: why".
 Result<> check(int result, std::string_view what);
-
-std::optional<IpAddress> to_ip(const nl_addr* address);
-std::optional<MacAddress> to_mac(const nl_addr* address);
-Owned<nl_addr> to_nl(const IpPrefix& prefix);
 
 }  // namespace bierd::kernel

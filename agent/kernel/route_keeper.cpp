@@ -6,6 +6,7 @@
 
 #include <array>
 #include <stdexcept>
+#include <utility>
 
 #include "base/log.h"
 
@@ -37,7 +38,10 @@ RouteKeeper::RouteKeeper(io::EventLoop& loop, io::Callback changed)
           start_job();
       }) {
     ignore_changes_by(table_.port_id(), events_);
-    events_.subscribe({RTNLGRP_IPV4_ROUTE, RTNLGRP_IPV6_ROUTE});
+    // The kernel tells nobody of the routes that it removes along with a link, an address or a nexthop
+    // object.
+    events_.subscribe({RTNLGRP_IPV4_ROUTE, RTNLGRP_IPV6_ROUTE, RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR,
+                       RTNLGRP_IPV6_IFADDR, RTNLGRP_NEXTHOP});
     auto first = table_.read();
     if (!first) throw std::runtime_error(first.error().message);
     others_ = std::make_shared<RouteTable>(std::move(*first));
@@ -47,12 +51,6 @@ void RouteKeeper::set_desired(std::shared_ptr<const RouteTable> routes) {
     desired_ = std::move(routes);
     needs_writing_ = true;
     start_job();
-}
-
-void RouteKeeper::set_links(const Links& links) {
-    links_ = links;
-    // The kernel removes the IPv4 routes of an interface that goes down, and tells nobody.
-    reread_soon(20ms);
 }
 
 void RouteKeeper::remove_all() {

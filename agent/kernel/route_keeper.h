@@ -17,7 +17,7 @@ public:
 
     /// Until this is first called, the routes of an earlier process stay.
     void set_desired(std::shared_ptr<const RouteTable> routes);
-    void set_links(const Links& links);
+    void set_links(const Links& links) { links_ = links; }
     /// Blocks until our routes are gone.
     void remove_all();
 

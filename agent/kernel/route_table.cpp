@@ -4,27 +4,37 @@
 
 #include <algorithm>
 
+#include "kernel/route_reader.h"
+
 namespace bierd::kernel {
 namespace {
 
-std::vector<Gateway> gateways_of(rtnl_route* route) {
-    std::vector<Gateway> gateways;
-    for (int at = 0; at < rtnl_route_get_nnexthops(route); ++at) {
-        rtnl_nexthop* hop = rtnl_route_nexthop_n(route, at);
-        const auto via = to_ip(rtnl_route_nh_get_via(hop));
-        gateways.push_back({IfIndex(rtnl_route_nh_get_ifindex(hop)),
-                            to_ip(rtnl_route_nh_get_gateway(hop)).value_or(via.value_or(IpAddress()))});
-    }
-    std::ranges::sort(gateways);
-    return gateways;
+bool is_ipv6_link_local(const Gateway& gateway) {
+    return !gateway.address.is_v4() && gateway.address.is_link_local();
 }
 
 bool is_on_subnet(const Gateway& gateway, const Links& links) {
     const auto link = links.find(gateway.interface);
-    if (link == links.end() || (!gateway.address.is_v4() && gateway.address.is_link_local())) return true;
+    if (link == links.end()) return true;
     return std::ranges::any_of(link->second.addresses, [&](const LinkAddress& own) {
         return own.peer == gateway.address || own.prefix.contains(gateway.address);
     });
+}
+
+Owned<rtnl_route> our_route(const IpPrefix& prefix, uint8_t scope) {
+    Owned<rtnl_route> route(rtnl_route_alloc());
+    rtnl_route_set_dst(route.get(), to_nl(prefix).get());
+    rtnl_route_set_protocol(route.get(), route_protocol);
+    rtnl_route_set_priority(route.get(), route_metric);
+    rtnl_route_set_scope(route.get(), scope);
+    return route;
+}
+
+Verdict send_route(Netlink& socket, decltype(rtnl_route_build_add_request) build, rtnl_route* route,
+                   int flags) {
+    nl_msg* request = nullptr;
+    if (const int built = build(route, flags, &request); built < 0) return {EINVAL, nl_geterror(built)};
+    return socket.ask(Owned<nl_msg>(request));
 }
 
 }  // namespace
@@ -36,34 +46,25 @@ uint32_t MainTable::port_id() const {
 }
 
 Result<RouteTable> MainTable::read() {
+    auto routes = read_main_table(socket_);
+    if (!routes) return std::unexpected(routes.error());
     RouteTable ours;
     RouteTable others;
     std::map<IpPrefix, uint32_t> metrics;
-    const auto start = [&] {
-        ours.clear();
-        others.clear();
-        metrics.clear();
-    };
-    const auto done = socket_.dump(RTM_GETROUTE, start, [&](nl_object* object) {
-        auto* route = reinterpret_cast<rtnl_route*>(object);
-        const int family = rtnl_route_get_family(route);
-        if (rtnl_route_get_table(route) != RT_TABLE_MAIN || (family != AF_INET && family != AF_INET6)) return;
-        const nl_addr* destination = rtnl_route_get_dst(route);
-        const IpPrefix prefix{
-            to_ip(destination).value_or(IpAddress(family == AF_INET ? Family::ipv4 : Family::ipv6, {})),
-            static_cast<uint8_t>(nl_addr_get_prefixlen(destination))};
-        const uint32_t metric = rtnl_route_get_priority(route);
-        if (rtnl_route_get_protocol(route) == route_protocol && metric == route_metric) {
-            ours[prefix] = gateways_of(route);
-        } else if (const auto [best, is_new] = metrics.try_emplace(prefix, metric);
-                   is_new || metric < best->second) {
-            best->second = metric;
-            // A blackhole leads nowhere, but it still hides a shorter prefix.
-            others[prefix] =
-                rtnl_route_get_type(route) == RTN_UNICAST ? gateways_of(route) : std::vector<Gateway>{};
+    for (KernelRoute& route : *routes) {
+        if (route.protocol == route_protocol && route.metric == route_metric) {
+            ours[route.prefix] = std::move(route.gateways);
+            continue;
         }
-    });
-    if (!done) return std::unexpected(done.error());
+        // A blackhole leads nowhere, but it still hides a shorter prefix. A dead route does not.
+        for (const Gateway& dead : route.dead) std::erase(route.gateways, dead);
+        if (route.gateways.empty() && !route.dead.empty()) continue;
+        if (const auto [best, is_new] = metrics.try_emplace(route.prefix, route.metric);
+            is_new || route.metric < best->second) {
+            best->second = route.metric;
+            others[route.prefix] = std::move(route.gateways);
+        }
+    }
     installed_ = std::move(ours);
     return others;
 }
@@ -73,7 +74,7 @@ std::vector<Error> MainTable::reconcile(const RouteTable& desired, const Links& 
     for (const auto& [prefix, gateways] : desired) {
         const auto known = installed_.find(prefix);
         if (known != installed_.end() && known->second == gateways) continue;
-        if (const auto done = write(prefix, gateways, links)) {
+        if (const auto done = install(prefix, gateways, links)) {
             installed_[prefix] = gateways;
         } else {
             failures.push_back(done.error());
@@ -81,27 +82,25 @@ std::vector<Error> MainTable::reconcile(const RouteTable& desired, const Links& 
     }
     std::erase_if(installed_, [&](const auto& route) {
         if (desired.contains(route.first)) return false;
-        const auto done = write(route.first, {}, links);
+        const auto done = remove(route.first);
         if (!done) failures.push_back(done.error());
         return done.has_value();
     });
     return failures;
 }
 
-/// Without gateways, removes the route.
-Result<> MainTable::write(const IpPrefix& prefix, const std::vector<Gateway>& gateways, const Links& links) {
-    const Owned<rtnl_route> route(rtnl_route_alloc());
-    rtnl_route_set_dst(route.get(), to_nl(prefix).get());
-    rtnl_route_set_protocol(route.get(), route_protocol);
-    rtnl_route_set_priority(route.get(), route_metric);
-    if (gateways.empty()) {
-        rtnl_route_set_scope(route.get(), RT_SCOPE_NOWHERE);
-        const int result = rtnl_route_delete(socket_.get(), route.get(), 0);
-        // The kernel removes routes by itself when their interface goes down.
-        return result == -NLE_OBJ_NOTFOUND ? Result<>()
-                                           : check(result, fmt::format("remove the route to {}", prefix));
-    }
-    rtnl_route_set_scope(route.get(), RT_SCOPE_UNIVERSE);
+Result<> MainTable::remove(const IpPrefix& prefix) {
+    const Verdict verdict =
+        send_route(socket_, rtnl_route_build_del_request, our_route(prefix, RT_SCOPE_NOWHERE).get(), 0);
+    // The kernel removes routes by itself when their interface goes down.
+    if (verdict.error == 0 || verdict.error == ESRCH) return {};
+    return verdict.as_result(fmt::format("remove the route to {}", prefix));
+}
+
+Result<> MainTable::install(const IpPrefix& prefix, const std::vector<Gateway>& gateways,
+                            const Links& links) {
+    const Owned<rtnl_route> route = our_route(prefix, RT_SCOPE_UNIVERSE);
+    std::vector<rtnl_nexthop*> on_subnet;
     for (const Gateway& gateway : gateways) {
         rtnl_nexthop* hop = rtnl_route_nh_alloc();
         rtnl_route_nh_set_ifindex(hop, static_cast<int>(gateway.interface.value));
@@ -111,11 +110,18 @@ Result<> MainTable::write(const IpPrefix& prefix, const std::vector<Gateway>& ga
         } else {
             rtnl_route_nh_set_via(hop, address.get());
         }
-        if (!is_on_subnet(gateway, links)) rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
         rtnl_route_add_nexthop(route.get(), hop);
+        if (is_ipv6_link_local(gateway)) continue;
+        is_on_subnet(gateway, links) ? on_subnet.push_back(hop) : rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
     }
-    return check(rtnl_route_add(socket_.get(), route.get(), NLM_F_REPLACE),
-                 fmt::format("install the route to {}", prefix));
+    Verdict verdict = send_route(socket_, rtnl_route_build_add_request, route.get(), NLM_F_REPLACE);
+    // The kernel asks for a route to the gateway, which an address with `noprefixroute` does not bring.
+    if (verdict.error == ENETUNREACH || verdict.error == EHOSTUNREACH) {
+        for (rtnl_nexthop* hop : on_subnet) rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
+        verdict = send_route(socket_, rtnl_route_build_add_request, route.get(), NLM_F_REPLACE);
+    }
+    if (verdict.error == 0) return {};
+    return verdict.as_result(fmt::format("install the route to {}", prefix));
 }
 
 }  // namespace bierd::kernel

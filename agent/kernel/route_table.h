@@ -24,7 +24,8 @@ public:
     uint32_t port_id() const;
 
 private:
-    Result<> write(const IpPrefix& prefix, const std::vector<Gateway>& gateways, const Links& links);
+    Result<> install(const IpPrefix& prefix, const std::vector<Gateway>& gateways, const Links& links);
+    Result<> remove(const IpPrefix& prefix);
 
     Netlink socket_;
     RouteTable installed_;

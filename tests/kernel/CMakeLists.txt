@@ -1,0 +1,1 @@
+bierd_test(kernel bierd_kernel bierlab_lib)
