@@ -89,6 +89,12 @@ void Attachments::reconcile(const Programs& programs, const kernel::Devices& dev
                                     : known->second != wish || has_drifted(index, programs)) {
             if (!wish.xdp && states_.contains(index) && states_.at(index).xdp_sends) before_xdp_goes();
             apply(&programs, index, wish);
+            if (edge && states_.at(index).lacks_egress_hook) {
+                log::error(
+                    "{} has an ingress qdisc in place of clsact, so the multicast that programs here send "
+                    "through it is not forwarded",
+                    link.name);
+            }
         }
         set_all_multicast(index, edge, device.all_multicast);
         if (!core) continue;
@@ -130,8 +136,11 @@ void Attachments::apply(const Programs* programs, IfIndex interface, const Wish&
         if (!made) state.failure = made.error();
         if (made.value_or(false) && qdiscs_made_.insert(interface).second) save();
     }
+    // That qdisc accepts an egress filter, and runs it on ingress. It is not replaced, because its owner's
+    // filters would go with it, and clsact refuses their `parent ffff:`.
+    state.lacks_egress_hook = wish.filters.contains(Filter::edge_out) && kernel::has_ingress_qdisc(interface);
     for (const Filter filter : all_filters) {
-        if (!wish.filters.contains(filter)) {
+        if (!wish.filters.contains(filter) || (filter == Filter::edge_out && state.lacks_egress_hook)) {
             detach_filter(interface, filter);
         } else if (const auto done = attach_filter(interface, filter, program_for(filter, programs->fds()))) {
             state.filters.insert(filter);

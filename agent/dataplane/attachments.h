@@ -24,6 +24,7 @@ struct InterfaceState {
     std::set<Filter> filters;
     bool xdp_receives = false;
     bool xdp_sends = false;
+    bool lacks_egress_hook = false;    ///< An edge interface with the older `ingress` qdisc.
     std::optional<Error> why_not_xdp;  ///< For an interface inside the domain, unless the mode is tc.
     std::optional<Error> failure;      ///< It forwards nothing.
 };

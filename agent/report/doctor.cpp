@@ -85,6 +85,17 @@ private:
                      "bring it up, and check its cable or peer"});
             }
         }
+        for (const auto& [index, state] : router_.dataplane().interfaces()) {
+            if (!state.lacks_egress_hook) continue;
+            const std::string& name = links_.at(index).name;
+            add({"ingress-qdisc",
+                 fmt::format("{} has an ingress qdisc, which has no egress hook: the multicast that programs "
+                             "on this router send through it is not forwarded",
+                             name),
+                 fmt::format("tc qdisc delete dev {} ingress; bierd then adds a clsact qdisc, on which other "
+                             "filters can go too",
+                             name)});
+        }
     }
 
     void check_advertisements(const router::Learnt& learnt) {
