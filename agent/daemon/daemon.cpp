@@ -114,7 +114,7 @@ private:
                 return served;
             }
         }
-        file.config == file_.config ? router_->update_interfaces() : router_->configure(file.config);
+        file.config == file_.config ? router_->retry() : router_->configure(file.config);
         file_ = std::move(file);
         return {};
     }

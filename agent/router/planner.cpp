@@ -66,7 +66,7 @@ void Planner::set_knowledge(const Knowledge& knowledge) {
     pace(knowledge, start);
     knowledge_ = knowledge;
     ++generation_;
-    is_current_ = false;
+    progress_ = Progress::behind;
     has_backups_ =
         std::ranges::none_of(knowledge, [](const auto& entry) { return is_protected(*entry.second); });
     backup_timer_.set(has_backups_ ? never
@@ -159,10 +159,8 @@ void Planner::set_bfd_state(const Gateway& peer, bool up) {
 }
 
 void Planner::update_down() {
-    std::set<Gateway> in_use;
-    add_gateways(*committed_, in_use);
     std::set<Gateway> down = bfd_failed_;
-    for (const Gateway& gateway : in_use) {
+    for (const Gateway& gateway : committed_gateways_) {
         const auto link = links_.find(gateway.interface);
         if (link == links_.end() || !link->second.up) down.insert(gateway);
     }
@@ -174,9 +172,8 @@ void Planner::update_down() {
 
 /// Returns when the planned tables may go in without waiting any longer.
 Time Planner::resolve_gateways(Time now) {
-    std::set<Gateway> gateways;
+    std::set<Gateway> gateways = committed_gateways_;
     add_gateways(*planned_, gateways);
-    add_gateways(*committed_, gateways);
     resolver_.want(gateways, links_);
     std::erase_if(wanted_since_, [&](const auto& entry) { return !gateways.contains(entry.first); });
 
@@ -197,24 +194,26 @@ void Planner::commit() {
     }
     auto tables = planned_;
     if (!has_backups_) tables = std::make_shared<bier::Tables>(compiler::keep_backups(*tables, *committed_));
-    is_repairing_ = !down_.empty() && now < failed_at_ + repair_time_;
-    if (is_repairing_)
+    const bool is_repairing = !down_.empty() && now < failed_at_ + repair_time_;
+    if (is_repairing)
         tables = std::make_shared<bier::Tables>(compiler::keep_repairs(*tables, *committed_, down_));
-    commit_timer_.set(is_repairing_ ? failed_at_ + repair_time_ : never);
+    commit_timer_.set(is_repairing ? failed_at_ + repair_time_ : never);
 
     if (!dataplane_.holds_latest_commit() || *tables != *committed_ || resolver_.macs() != committed_macs_) {
         dataplane_.commit(tables, resolver_.macs());
         if (!dataplane_.holds_latest_commit()) {
-            is_current_ = false;
+            progress_ = Progress::behind;
             commit_timer_.set(now + retry_when_full);
             return;
         }
         committed_ = std::move(tables);
+        committed_gateways_.clear();
+        add_gateways(*committed_, committed_gateways_);
         committed_macs_ = resolver_.macs();
         commit_timing_.add(io::EventLoop::now() - now);
         update_down();
     }
-    is_current_ = true;
+    progress_ = is_repairing ? Progress::repairing : Progress::settled;
     on_committed_();
 }
 

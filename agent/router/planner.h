@@ -24,9 +24,9 @@ public:
 
     const std::shared_ptr<const bier::Tables>& tables() const { return committed_; }
     /// The kernel holds what the latest knowledge gives, backups aside.
-    bool is_current() const { return is_current_; }
-    /// Some entries are on their backups, in place of what the latest knowledge gives.
-    bool is_repairing() const { return is_repairing_; }
+    bool is_current() const { return progress_ != Progress::behind; }
+    /// It is current, and no entry is on its backup in place of what the latest knowledge gives.
+    bool is_settled() const { return progress_ == Progress::settled; }
     bool has_backups() const { return has_backups_; }
     const kernel::MacTable& macs() const { return resolver_.macs(); }
     const std::set<Gateway>& down() const { return down_; }
@@ -34,6 +34,8 @@ public:
     const Timing& commit_timing() const { return commit_timing_; }
 
 private:
+    enum class Progress : uint8_t { behind, repairing, settled };
+
     void pace(const Knowledge& next, Time now);
     void log_incompatibilities();
     void compute_backups();
@@ -54,10 +56,10 @@ private:
     Knowledge knowledge_;
     std::shared_ptr<const bier::Tables> planned_ = std::make_shared<bier::Tables>();
     std::shared_ptr<const bier::Tables> committed_ = planned_;
+    std::set<Gateway> committed_gateways_;
     kernel::MacTable committed_macs_;
     bool has_backups_ = true;
-    bool is_current_ = true;
-    bool is_repairing_ = false;
+    Progress progress_ = Progress::settled;
     Time not_before_;
     Time failed_at_;
     std::map<Gateway, Time> wanted_since_;

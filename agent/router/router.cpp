@@ -61,22 +61,28 @@ void Router::configure(const config::Config& config) {
     underlays_.configure(config);
     if (before.edge != config.edge) edge_.configure(config.edge);
     resolving_routes_.reset();
-    update_interfaces();
+    retry();
     reconcile();
+}
+
+void Router::retry() {
+    routes_are_stale_ = true;
+    update_interfaces();
 }
 
 void Router::update_interfaces() {
     const Links& links = devices().links;
     planner_.set_links(links);
-    roles_ = {indices_of(config::interfaces_in_domain(config_), links),
-              indices_of(config_.edge.interfaces, links)};
+    roles_.core = indices_of(config::interfaces_in_domain(config_), links);
+    // Routes do not follow from the interfaces, and sources only from those of the edge.
+    const std::set<IfIndex> edge = indices_of(config_.edge.interfaces, links);
+    if (std::exchange(roles_.edge, edge) != edge) routes_are_stale_ = true;
     dataplane_.set_interfaces(devices(), roles_);
     underlays_.set_links(links);
     routes_.set_links(links);
     bfd_.set_links(links);
     edge_.set_links(links);
     oam_.set_links(links);
-    routes_are_stale_ = true;
     wake();
 }
 
@@ -148,8 +154,7 @@ void Router::renew_lease() {
 }
 
 bool Router::is_ready() const {
-    return dataplane_.is_active() && !knowledge_is_new_ && planner_.is_current() &&
-           !planner_.is_repairing() && edge_.is_synchronised();
+    return dataplane_.is_active() && !knowledge_is_new_ && planner_.is_settled() && edge_.is_synchronised();
 }
 
 void Router::withdraw() {

@@ -19,8 +19,8 @@ public:
     Router(io::EventLoop& loop, const config::Config& config, const dataplane::Directories& directories);
 
     void configure(const config::Config& config);
-    /// Compares the interfaces with what they should be, which also retries what had failed.
-    void update_interfaces();
+    /// Tries again whatever had failed.
+    void retry();
 
     /// Tells the neighbours, and goes on forwarding from the tables as they are.
     void withdraw();
@@ -46,6 +46,7 @@ public:
 
 private:
     services::Context context(const dataplane::Directories& directories);
+    void update_interfaces();
     void wake();
     void reconcile();
     void update_routes();
