@@ -50,6 +50,9 @@ private:
             return;
         }
         sd_notify(0, "STOPPING=1");
+        // That stops systemd's watchdog. Another sign of life would start it again, and cut a slow clean-up
+        // short.
+        watchdog_timer_.set(never);
         leaving_since_ = io::EventLoop::now();
         is_restarting_ = signal == SIGUSR1;
         is_restarting_ ? router_->announce_restart() : router_->withdraw();

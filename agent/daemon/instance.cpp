@@ -20,9 +20,9 @@ Result<io::FileDescriptor> lock_directory(const std::filesystem::path& path) {
     if (error) return io::system_failure("make " + path.string(), error.value());
     io::FileDescriptor directory(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     if (!directory) return io::system_failure("open " + path.string());
-    if (flock(directory.get(), LOCK_EX | LOCK_NB) != 0)
-        return fail("running", "another bierd is already running on {}", path.string());
-    return directory;
+    if (flock(directory.get(), LOCK_EX | LOCK_NB) == 0) return directory;
+    if (errno != EWOULDBLOCK) return io::system_failure("lock " + path.string());
+    return fail("running", "another bierd is already running on {}", path.string());
 }
 
 // The name of an abstract socket belongs to the network namespace.
