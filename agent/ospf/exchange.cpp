@@ -13,6 +13,10 @@ constexpr int slave_patience = 4;
 
 void repeat_description(Instance& instance, Interface& interface, Neighbor& neighbor) {
     Adjacency& adjacency = neighbor.adjacency;
+    if (instance.now < interface.spare_helper_until) {
+        adjacency.describe_at = interface.spare_helper_until;
+        return;
+    }
     send_packet(instance, interface, destination_of(instance, interface, neighbor), PacketType::description,
                 adjacency.last_sent);
     if (neighbor.state > NeighborState::exchange) return;
@@ -155,6 +159,7 @@ Result<> receive_description(Instance& instance, Interface& interface, Neighbor&
     const Description received = instance.version->read_description(in);
     const auto headers = read_lsa_headers(in, instance.constants().type_mask);
     if (!headers) return std::unexpected(headers.error());
+    interface.spare_helper_until = Time::min();
     neighbor.mtu = received.mtu;
     if (received.mtu > interface.mtu() && !interface.settings.mtu_ignore) {
         if (neighbor.state > NeighborState::ex_start) start_exchange(instance, interface, neighbor);

@@ -1,6 +1,7 @@
 #include "ospf/hello.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "ospf/election.h"
 #include "ospf/output.h"
@@ -65,9 +66,7 @@ void note_candidacy(Instance& instance, Interface& interface, Neighbor& neighbor
     }
 }
 
-}  // namespace
-
-void send_hello(Instance& instance, Interface& interface) {
+void send_hello_listing(Instance& instance, Interface& interface, std::vector<RouterId> neighbors) {
     const InterfaceSettings& settings = interface.settings;
     Hello hello{.link_id = interface.attachment.link_id,
                 .network_mask = network_mask(interface),
@@ -77,13 +76,29 @@ void send_hello(Instance& instance, Interface& interface) {
                 .hello_interval = settings.hello_interval,
                 .dead_interval = settings.dead_interval,
                 .dr = interface.dr,
-                .bdr = interface.bdr};
-    for (const auto& [id, neighbor] : interface.neighbors) hello.neighbors.push_back(id);
+                .bdr = interface.bdr,
+                .neighbors = std::move(neighbors)};
     Writer body;
     instance.version->write_hello(body, hello);
     send_packet(instance, interface, instance.constants().all_spf_routers, PacketType::hello, body.view());
     interface.last_hello = instance.now;
-    interface.hello_at = instance.now + settings.hello_interval;
+}
+
+}  // namespace
+
+void send_hello(Instance& instance, Interface& interface) {
+    if (interface.neighbors.empty() && instance.now < interface.spare_helper_until) {
+        interface.hello_at = interface.spare_helper_until;
+        return;
+    }
+    const auto ids = std::views::keys(interface.neighbors);
+    send_hello_listing(instance, interface, {ids.begin(), ids.end()});
+    interface.hello_at = instance.now + interface.settings.hello_interval;
+}
+
+void greet_helper(Instance& instance, Interface& interface, RouterId helper) {
+    if (instance.now < interface.spare_helper_until && interface.last_hello == Time::min())
+        send_hello_listing(instance, interface, {helper});
 }
 
 void hurry_hello(Instance& instance, Interface& interface) {
@@ -113,6 +128,7 @@ Result<> receive_hello(Instance& instance, Interface& interface, const IpAddress
     const bool hears_us = std::ranges::find(hello.neighbors, instance.router_id) != hello.neighbors.end();
     if (is_new || !hears_us) hurry_hello(instance, interface);
     if (!hears_us) {
+        interface.spare_helper_until = Time::min();
         set_state(instance, interface, neighbor, NeighborState::init);
         return {};
     }

@@ -55,6 +55,7 @@ Result<> dispatch(Instance& instance, Interface& interface, const underlay::Pack
     }
     if (envelope.type == PacketType::hello)
         return receive_hello(instance, interface, packet.source, envelope, *freshness);
+    if (envelope.type == PacketType::acknowledgment) greet_helper(instance, interface, envelope.router);
     if (neighbor == nullptr || (interface.is_lan() && neighbor->address != packet.source))
         return fail("no-adjacency", "{} is not a neighbour at that address", envelope.router);
     if (envelope.type == PacketType::description)

@@ -114,6 +114,7 @@ void stop_interface(Instance& instance, Interface& interface, std::string_view w
     if (interface.is_passive() || link == nullptr || *link != interface.link) return;
     // A Hello that lists nobody ends the adjacencies at once.
     interface.dr = interface.bdr = 0;
+    interface.spare_helper_until = Time::min();
     send_hello(instance, interface);
 }
 

@@ -35,6 +35,8 @@ struct Interface {
     Time wait_until = never;
     Time hello_at = never;
     Time last_hello = Time::min();
+    /// Until then nothing is sent that would take our helper out of Full. See ask_for_help().
+    Time spare_helper_until = Time::min();
 
     std::map<RouterId, Neighbor> neighbors;
     Database database;

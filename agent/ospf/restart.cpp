@@ -12,6 +12,9 @@ namespace {
 
 /// Long enough for one retransmission beyond a neighbour's MinLSArrival.
 constexpr Duration longest_goodbye = 1400ms;
+/// BIRD runs SPF within a second of a grace-LSA, and finds no next hop on a point-to-point link unless the
+/// neighbour is Full at that moment, even while it helps.
+constexpr Duration helper_spf_delay = 1100ms;
 
 /// Worst last.
 enum class Progress { complete, waiting, inconsistent };
@@ -176,6 +179,7 @@ void ask_for_help(Instance& instance, Interface& interface) {
         queue_update(instance, interface, instance.constants().all_spf_routers, entry);
         send_queued(instance, interface);
     }
+    if (!interface.is_lan()) interface.spare_helper_until = instance.now + helper_spf_delay;
 }
 
 // RFC 3623 §2.3

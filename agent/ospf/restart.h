@@ -12,7 +12,8 @@ void begin_withdrawal(Instance& instance);
 /// Ends either of them, once the neighbours have acknowledged or enough time has passed.
 void continue_goodbye(Instance& instance);
 
-/// After the start, ahead of an interface's first Hello.
+/// After the start, ahead of an interface's first Hello. On a point-to-point link, the helper's side of the
+/// adjacency is then left as it is for a moment, unless it turns out not to be Full anyway.
 void ask_for_help(Instance& instance, Interface& interface);
 /// Returns whether the restart has ended just now.
 bool end_restart_if_over(Instance& instance);

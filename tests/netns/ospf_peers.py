@@ -289,10 +289,7 @@ class PeerChecks:
         assert SECRET not in domain.us.log()
 
     @pytest.mark.parametrize("stop", [signal.SIGUSR1, signal.SIGKILL], ids=["planned", "unplanned"])
-    def test_the_peers_help_us_to_restart(self, domain, calm, stop, request):
-        if domain.kind == "bird" and domain.version == 3 and stop == signal.SIGKILL:
-            reason = "a known fault: now and then BIRD drops its routes through us; see docs/ospf.md"
-            request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=False))
+    def test_the_peers_help_us_to_restart(self, domain, calm, stop):
         before = domain.routes("us")
         successes = domain.us.log().count("every adjacency is back")
         with domain.undisturbed("us", "a", "c", "stub", "far"):

@@ -51,6 +51,40 @@ TEST_CASE("RFC 3623 §2: no other router notices a graceful restart, planned or 
     }
 }
 
+// BIRD runs SPF up to a second after a grace-LSA, and then needs a point-to-point neighbour to be Full.
+TEST_CASE("OSPF: a point-to-point helper stays Full, and hears us, for a second after our grace-LSA") {
+    FOR_BOTH_VERSIONS(flavour);
+    const bool planned = GENERATE(true, false);
+    // These put the helper's next Hello inside that second, and beyond it.
+    const auto hello_interval = GENERATE(1s, 10s);
+    CAPTURE(planned, hello_interval);
+    Domain domain(flavour, sim::chain(2));
+    domain.configure_all_interfaces([&](InterfaceSettings& interface) {
+        interface.hello_interval = hello_interval;
+        interface.dead_interval = 4 * hello_interval;
+    });
+    domain.bring_up();
+    domain.run_for(2s);
+    if (planned) domain.stop_for_restart(0);
+    domain.run_for(200ms);
+
+    const auto version = make_version(flavour.protocol, {});
+    bool greeted = false;
+    domain.set_tap([&](size_t sender, const underlay::Packet& packet) {
+        greeted |= sender == 0 && version->open(packet.payload).value().type == PacketType::hello;
+        return true;
+    });
+    domain.restart_kind = planned ? Startup::Kind::after_planned_stop : Startup::Kind::after_crash;
+    domain.start(0, true);
+    domain.run_for(3ms);
+    CHECK(greeted);
+    CHECK(is_helping(domain, 1));
+    REQUIRE(domain.state(1, 0) == "Full");
+    CHECK_FALSE(domain.run_until([&] { return domain.state(1, 0) != "Full"; }, 1s, 1ms));
+    CHECK(domain.run_until([&] { return domain.engine(0).is_synchronised(); }, 200ms, 1ms));
+    CHECK(domain.converge() == no_fault);
+}
+
 TEST_CASE("RFC 3623 §3.2: a helper stops when the topology changes or the grace period ends") {
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour, sim::ring(4));
