@@ -60,6 +60,9 @@ CASES = {
     # One BFR-id for two prefixes.
     24: (bier(24, LABEL + SENDER), bier(24, OUR_LABEL + US), None),
     25: (bier(24, LABEL + SENDER), bier(24, OUR_LABEL + US), None),
+    # BS Len codes 0 and 8.
+    26: (bier(26, "0002 0004 00 0007d0"), bier(26, "0002 0004 00 0007d0"), None),
+    27: (bier(27, "0002 0004 00 8007d0"), bier(27, "0002 0004 00 8007d0"), None),
 }
 
 # ExaBGP sends IPv4 multicast routes as unicast, so SAFI 2 is left to the unit tests.
@@ -181,8 +184,9 @@ def test_bift_entries_from_good_and_bad_attributes(bench):
     ignored = {
         row["bfr-prefix"]: row["ignored"] for row in bench.router.show("bfrs")["bfrs"] if row["ignored"]
     }
-    assert set(ignored) == {f"203.0.113.{number}/32" for number in range(21, 26)}
+    assert set(ignored) == {f"203.0.113.{number}/32" for number in range(21, 28)}
     assert all("RFC 9793" in reason for reason in ignored.values())
+    assert bench.router.show("counters")["ignored-advertisements"]["bgp"]["bsl-illegal"] == 2
     assert "duplicate BFR-id 24" in bench.router.log()
 
 
