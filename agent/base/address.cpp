@@ -42,6 +42,10 @@ bool IpAddress::is_link_local_multicast() const {
     return is_multicast() && (is_v4() ? to_u32() >> 8 == 0xe00000 : (bytes_[1] & 0xf) <= 2);
 }
 
+bool IpAddress::is_source_specific() const {
+    return is_v4() ? bytes_[0] == 232 : (to_u32() & 0xfff0ffff) == 0xff300000;
+}
+
 std::optional<IpPrefix> IpPrefix::parse(std::string_view text) {
     const size_t slash = text.find('/');
     const auto address = IpAddress::parse(text.substr(0, slash));

@@ -13,6 +13,8 @@ namespace bierd {
 
 enum class Family : uint8_t { ipv4, ipv6 };
 
+inline constexpr std::array all_families{Family::ipv4, Family::ipv6};
+
 constexpr size_t address_size(Family family) {
     return family == Family::ipv4 ? 4 : 16;
 }
@@ -40,9 +42,15 @@ public:
     bool is_unspecified() const { return bytes_ == decltype(bytes_){}; }
     bool is_loopback() const;
     bool is_link_local() const;
+    /// Such an address means nothing without its interface.
+    bool is_ipv6_link_local() const { return !is_v4() && is_link_local(); }
+    /// Whether a unicast route may lead to it.
+    bool is_routable() const { return !is_multicast() && !is_loopback() && !is_ipv6_link_local(); }
     bool is_multicast() const;
     /// A group that no router forwards: 224.0.0.0/24, or an IPv6 scope of the link or less.
     bool is_link_local_multicast() const;
+    /// A group in 232/8 or ff3x::/32 (RFC 4607 §1).
+    bool is_source_specific() const;
 
     auto operator<=>(const IpAddress&) const = default;
 
@@ -86,6 +94,12 @@ std::string to_string(const MacAddress& address);
 template <class Tag>
 struct DottedId {
     uint32_t value = 0;
+
+    static std::optional<DottedId> parse(std::string_view text) {
+        const auto address = IpAddress::parse(text);
+        if (!address || !address->is_v4()) return std::nullopt;
+        return DottedId{address->to_u32()};
+    }
 
     auto operator<=>(const DottedId&) const = default;
     friend std::string to_string(DottedId id) { return to_string(IpAddress::v4(id.value)); }

@@ -1,6 +1,7 @@
 // The machine's interfaces and routes, as engines see them.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 #include <vector>
@@ -29,6 +30,11 @@ struct Link {
     /// Primary addresses first. An IPv6 address is listed once duplicate address detection has passed.
     std::vector<LinkAddress> addresses;
 
+    bool has_address(const IpAddress& address) const {
+        return std::ranges::any_of(addresses,
+                                   [&](const LinkAddress& own) { return own.prefix.address == address; });
+    }
+
     bool operator==(const Link&) const = default;
 };
 
@@ -39,6 +45,21 @@ inline const Link* find_link(const Links& links, std::string_view name) {
         if (link.name == name) return &link;
     }
     return nullptr;
+}
+
+inline const Link* find_link(const Links& links, IfIndex index) {
+    const auto found = links.find(index);
+    return found == links.end() ? nullptr : &found->second;
+}
+
+/// An interface's name, or its number once it is gone.
+inline std::string name_of(IfIndex index, const Links& links) {
+    const Link* link = find_link(links, index);
+    return link != nullptr ? link->name : '#' + to_string(index);
+}
+
+inline bool has_address(const Links& links, const IpAddress& address) {
+    return std::ranges::any_of(links, [&](const auto& entry) { return entry.second.has_address(address); });
 }
 
 /// A first hop. Its address is unspecified when the destination is on the link itself.

@@ -81,7 +81,7 @@ void Engine::receive(const Datagram& datagram, Time now) {
     // A peer often starts its session before we do, or still has that of our predecessor.
     if (error.reason == "no-session") return;
     log::warning("bfd: a packet from {} on {} is dropped: {}", datagram.peer.address,
-                 interface_name(datagram.peer.interface), error.message);
+                 name_of(datagram.peer.interface, links_), error.message);
     if (const auto found = peers_.find(datagram.peer); found != peers_.end())
         found->second.refusal = error.message;
 }
@@ -105,7 +105,7 @@ Result<> Engine::deliver(const Datagram& datagram, Time now) {
     if (gateway.interface != datagram.peer.interface ||
         gateway.address.family() != datagram.peer.address.family())
         return fail("wrong-path", "its session is with {} on {}", gateway.address,
-                    interface_name(gateway.interface));
+                    name_of(gateway.interface, links_));
 
     peer.refusal.clear();
     peer.session.receive(*control, now);
@@ -135,16 +135,11 @@ void Engine::collect(const Gateway& gateway, Peer& peer) {
     const bool on_purpose =
         session.state() == State::admin_down || session.remote().state == State::admin_down;
     log::info(
-        "bfd: {} on {} is {}{}", gateway.address, interface_name(gateway.interface), session.state(),
+        "bfd: {} on {} is {}{}", gateway.address, name_of(gateway.interface, links_), session.state(),
         up ? "" : ": " + to_string(on_purpose ? Diagnostic::administratively_down : session.diagnostic()));
     if (on_purpose) return;
     changes_.emplace_back(gateway, up);
     if (!up) ++peer.failures;
-}
-
-std::string Engine::interface_name(IfIndex index) const {
-    const auto found = links_.find(index);
-    return found == links_.end() ? fmt::format("interface {}", index) : found->second.name;
 }
 
 std::vector<Gateway> Engine::peers() const {
@@ -158,7 +153,7 @@ std::vector<Row> Engine::sessions() const {
         const Session& session = peer.session;
         const bool heard = session.hears_peer();
         rows.push_back({{"peer", to_string(gateway.address)},
-                        {"interface", interface_name(gateway.interface)},
+                        {"interface", name_of(gateway.interface, links_)},
                         {"state", to_string(session.state())},
                         {"remote-state", heard ? Field(to_string(session.remote().state)) : Field()},
                         {"diagnostic", to_string(session.diagnostic())},
@@ -197,7 +192,7 @@ std::vector<Problem> Engine::problems(Time now) const {
         problems.push_back(
             {"bfd-session-down",
              fmt::format("BFD with {} on {} is not up: {}", gateway.address,
-                         interface_name(gateway.interface), why),
+                         name_of(gateway.interface, links_), why),
              "turn on single-hop BFD without authentication at the other end, and let UDP port 3784 "
              "pass both ways"});
     }

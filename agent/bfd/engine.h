@@ -60,7 +60,6 @@ private:
     /// Takes the session's packets, and notes a change of state.
     void collect(const Gateway& gateway, Peer& peer);
     bool is_covered_by_other_family(const Gateway& gateway) const;
-    std::string interface_name(IfIndex index) const;
 
     std::mt19937 random_;
     Links links_;

@@ -79,13 +79,10 @@ std::optional<UpdateTemplate> export_route(const Speaker& speaker, const Neighbo
 }
 
 std::optional<NextHop> own_next_hop(const Speaker& speaker, const Neighbor& to, Family family) {
-    const auto is_scoped = [](const IpAddress& address) {
-        return !address.is_v4() && address.is_link_local();
-    };
     std::optional<IpAddress> global;
     std::optional<IpAddress> link_local;
     const auto consider = [&](const IpAddress& address) {
-        auto& slot = is_scoped(address) ? link_local : global;
+        auto& slot = address.is_ipv6_link_local() ? link_local : global;
         if (address.family() == family && !slot) slot = address;
     };
     consider(to.local_address);

@@ -8,8 +8,8 @@ namespace {
 using By = Resolution::By;
 
 bool is_link_up(const Links& links, IfIndex index) {
-    const auto link = links.find(index);
-    return link != links.end() && link->second.up;
+    const Link* link = find_link(links, index);
+    return link != nullptr && link->up;
 }
 
 Resolution resolve_by_machine(const Speaker& speaker, const NextHop& next_hop, IfIndex scope) {

@@ -11,16 +11,11 @@ constexpr Duration pause_after_limit = 60s;
 /// A neighbour that has not promised End-of-RIB is taken to have finished after this much silence.
 constexpr Duration end_of_table_silence = 1s;
 
-bool is_routable(const IpPrefix& prefix) {
-    const IpAddress& address = prefix.address;
-    return !address.is_multicast() && !address.is_loopback() && (address.is_v4() || !address.is_link_local());
-}
-
 /// Moves a lone link-local address to its usual place. Nothing for an address that cannot be a next hop.
 std::optional<NextHop> usable_next_hop(NextHop next_hop, Family family) {
     IpAddress& address = next_hop.address;
     if (address.family() != family || address.is_multicast() || address.is_loopback()) return std::nullopt;
-    if (!address.is_v4() && address.is_link_local()) {
+    if (address.is_ipv6_link_local()) {
         next_hop.link_local = std::exchange(address, IpAddress(family, {}));
     }
     if (address.is_unspecified() && !next_hop.link_local) return std::nullopt;
@@ -194,7 +189,7 @@ Checked<> Peer::learn(const Update::Reached& reached, const std::shared_ptr<cons
         // RFC 4271 §6.3: such a route is ignored, and the session stays.
         const std::string_view fault = !neighbor_.families.contains(family) ? "family-not-negotiated"
                                        : !via                               ? "bad-next-hop"
-                                       : !is_routable(nlri.prefix)          ? "unroutable-prefix"
+                                       : !nlri.prefix.address.is_routable() ? "unroutable-prefix"
                                                                             : "";
         if (!fault.empty()) {
             speaker_.rejected.count(fault);

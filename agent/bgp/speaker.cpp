@@ -2,18 +2,9 @@
 
 namespace bierd::bgp {
 
-bool Speaker::has_address(const IpAddress& address) const {
-    for (const auto& [index, link] : links) {
-        for (const LinkAddress& ours : link.addresses) {
-            if (ours.prefix.address == address) return true;
-        }
-    }
-    return false;
-}
-
 std::optional<Gateway> Speaker::on_link(const IpAddress& address) const {
     // Every link has the same link-local subnet.
-    if (!address.is_v4() && address.is_link_local()) return std::nullopt;
+    if (address.is_ipv6_link_local()) return std::nullopt;
     if (has_address(address)) return std::nullopt;
     std::optional<Gateway> found;
     int longest = -1;

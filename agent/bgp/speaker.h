@@ -27,7 +27,7 @@ struct Speaker {
     std::minstd_rand random{id.value};
 
     RouterId cluster_id() const { return settings.cluster_id.value_or(id); }
-    bool has_address(const IpAddress& address) const;
+    bool has_address(const IpAddress& address) const { return bierd::has_address(links, address); }
     /// The working link whose subnet holds the address.
     std::optional<Gateway> on_link(const IpAddress& address) const;
     /// The address by which routers beyond our links know us.

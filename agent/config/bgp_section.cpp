@@ -156,8 +156,7 @@ Type<bgp::RestartSettings> bgp_graceful_restart() {
 
 void check_bgp_neighbor(const bgp::NeighborSettings& neighbor, uint32_t our_as, const Node& node,
                         Errors& errors) {
-    const bool scoped = !neighbor.address.is_v4() && neighbor.address.is_link_local();
-    if (scoped == neighbor.interface.empty()) {
+    if (neighbor.address.is_ipv6_link_local() == neighbor.interface.empty()) {
         errors.add(node["interface"],
                    "a neighbour has 'interface' if, and only if, its address is IPv6 link-local");
     }
@@ -222,10 +221,7 @@ void resolve_bgp_names(BgpSectionEntry& section, const Node& node, Errors& error
 
 Type<bgp::Settings> bgp_section() {
     using Section = BgpSectionEntry;
-    const auto cluster_id = yaml::scalar<RouterId>("a dotted quad", [](const std::string& text) {
-        const auto address = IpAddress::parse(text);
-        return address && address->is_v4() ? std::optional(RouterId{address->to_u32()}) : std::nullopt;
-    });
+    const auto cluster_id = yaml::scalar<RouterId>("a dotted quad", RouterId::parse);
     return Record<Section>()
         .required("as", &Section::as, bgp_as_number(), "This router's AS number")
         .optional("interfaces", &Section::interfaces, yaml::list(interface_name()),

@@ -16,13 +16,10 @@ namespace bierd::config {
 namespace {
 
 yaml::Type<RouterId> own_router_id() {
-    return yaml::scalar<RouterId>("a router id such as 192.0.2.1",
-                                  [](const std::string& text) -> std::optional<RouterId> {
-                                      const auto address = IpAddress::parse(text);
-                                      if (!address || !address->is_v4() || address->is_unspecified())
-                                          return std::nullopt;
-                                      return RouterId{address->to_u32()};
-                                  });
+    return yaml::scalar<RouterId>("a router id such as 192.0.2.1", [](const std::string& text) {
+        const auto id = RouterId::parse(text);
+        return id != RouterId{} ? id : std::nullopt;
+    });
 }
 
 std::optional<Endpoint> parse_endpoint(std::string_view text) {

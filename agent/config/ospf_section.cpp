@@ -28,8 +28,7 @@ Type<std::chrono::seconds> seconds(int64_t min, int64_t max) {
 
 Type<ospf::AreaId> area_id() {
     const auto parse = [](const std::string& text) -> std::optional<ospf::AreaId> {
-        if (const auto address = IpAddress::parse(text); address && address->is_v4())
-            return ospf::AreaId{address->to_u32()};
+        if (const auto quad = ospf::AreaId::parse(text)) return quad;
         ospf::AreaId id;
         const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), id.value);
         if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;

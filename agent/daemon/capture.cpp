@@ -1,7 +1,5 @@
 #include "daemon/capture.h"
 
-#include "report/show.h"
-
 namespace bierd::daemon {
 
 Capture::Capture(io::EventLoop& loop, router::Router& router)
@@ -47,7 +45,7 @@ void Capture::forward(const dataplane::CapturedFrame& frame) {
     client_->send(control::dump({{"frame", to_hex(frame.bytes)},
                                  {"length", frame.length},
                                  {"nanoseconds", std::chrono::nanoseconds(time.time_since_epoch()).count()},
-                                 {"interface", report::name_of(frame.interface, router_.devices().links)},
+                                 {"interface", name_of(frame.interface, router_.devices().links)},
                                  {"outgoing", frame.outgoing}}) +
                   '\n');
     if (++sent_ == wanted_) end_.set(io::EventLoop::now());

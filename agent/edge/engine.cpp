@@ -135,7 +135,7 @@ std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
             all.push_back({name, {{"state", std::string(link == nullptr ? "absent" : "down")}}});
             continue;
         }
-        for (const Family family : families) all.push_back(segments_.at({link->index, family}).status());
+        for (const Family family : all_families) all.push_back(segments_.at({link->index, family}).status());
     }
     return all;
 }
@@ -168,7 +168,7 @@ void Engine::match_segments(Time now) {
         entry = stays ? std::next(entry) : segments_.erase(entry);
     }
     for (const auto& [index, link] : wanted) {
-        for (const Family family : families) {
+        for (const Family family : all_families) {
             const bool resumed = inherited_ && !links_known_ && inherited_->contains({link->name, family});
             const auto [entry, is_new] =
                 segments_.try_emplace({index, family}, shared_, *link, family, resumed, now);
@@ -185,7 +185,7 @@ void Engine::match_overlays(Time now) {
         overlays_.clear();
         return;
     }
-    for (const Family family : families) {
+    for (const Family family : all_families) {
         const auto [entry, is_new] =
             overlays_.try_emplace(family, family, shared_.router_id, settings, shared_.out, hosts_learnt_at_);
         if (is_new) entry->second.set_domain(domain_, now);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -77,7 +76,5 @@ struct Settings {
 
     bool operator==(const Settings&) const = default;
 };
-
-inline constexpr std::array families{Family::ipv4, Family::ipv6};
 
 }  // namespace bierd::edge

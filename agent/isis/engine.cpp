@@ -85,8 +85,7 @@ const InterfaceSettings* Engine::circuit_settings(const Link& link) const {
 void Engine::reconcile_circuits(bool settings_changed, Time now) {
     for (auto entry = circuits_.begin(); entry != circuits_.end();) {
         auto& [index, circuit] = *entry;
-        const auto found = instance_.links.find(index);
-        const Link* link = found == instance_.links.end() ? nullptr : &found->second;
+        const Link* link = find_link(instance_.links, index);
         const InterfaceSettings* settings = link != nullptr ? circuit_settings(*link) : nullptr;
         if (settings != nullptr && circuit.can_become(*link, *settings)) {
             if (settings_changed || *link != circuit.link()) circuit.update(*link, *settings, now);

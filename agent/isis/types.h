@@ -37,8 +37,6 @@ struct PerLevel {
     bool operator==(const PerLevel&) const = default;
 };
 
-inline constexpr std::array all_families{Family::ipv4, Family::ipv6};
-
 template <class T>
 struct PerFamily {
     T ipv4{};

@@ -11,13 +11,8 @@ constexpr size_t max_quoted_size = 512;
 constexpr uint32_t time_format_offset = 8;
 constexpr uint32_t first_tlv_offset = 36;
 
-const Link* link_at(const Links& links, IfIndex index) {
-    const auto found = links.find(index);
-    return found == links.end() ? nullptr : &found->second;
-}
-
 InterfaceId identify(const Links& links, IfIndex index, Family family) {
-    if (const Link* link = link_at(links, index)) {
+    if (const Link* link = find_link(links, index)) {
         for (const LinkAddress& own : link->addresses) {
             const IpAddress& address = own.prefix.address;
             if (address.family() == family && !address.is_link_local()) return {address, true};
@@ -27,7 +22,7 @@ InterfaceId identify(const Links& links, IfIndex index, Family family) {
 }
 
 DownstreamMapping mapping_of(const bier::NextHop& hop, const Links& links, SetBits outgoing) {
-    const Link* link = link_at(links, hop.gateway.interface);
+    const Link* link = find_link(links, hop.gateway.interface);
     const IpAddress& gateway = hop.gateway.address;
     const bool numbered =
         !hop.gateway.on_link() && gateway.family() == hop.bfr_nbr.family() && !gateway.is_link_local();

@@ -6,7 +6,6 @@
 #include "bier/header.h"
 #include "compiler/compiler.h"
 #include "dataplane/outer_headers.h"
-#include "report/show.h"
 
 namespace bierd::report {
 namespace {
@@ -118,12 +117,7 @@ private:
                              id, sub_domain.id, holder->second),
                  remedy_for("duplicate-bfr-id")});
         }
-        const auto holds_prefix = [&](const auto& link) {
-            return std::ranges::any_of(link.second.addresses, [&](const LinkAddress& own) {
-                return own.prefix.address == sub_domain.bfr_prefix.address;
-            });
-        };
-        if (std::ranges::none_of(links_, holds_prefix)) {
+        if (!has_address(links_, sub_domain.bfr_prefix.address)) {
             add({"bfr-prefix-missing",
                  fmt::format("the BFR-prefix {} is not an address of this machine", sub_domain.bfr_prefix),
                  fmt::format("ip address add {} dev lo", sub_domain.bfr_prefix)});
@@ -201,13 +195,13 @@ private:
             if (hop.tunnel) size = std::max(size, dataplane::outer_size(*hop.tunnel, hop.bfr_nbr.family()));
         }
         for (const auto& [interface, tunnel] : outer) {
-            const auto core = links_.find(interface);
+            const Link* core = find_link(links_, interface);
             const size_t headers = bier::fixed_header_size + bifts.bsl.bytes() + tunnel;
-            if (core == links_.end() || core->second.mtu >= widest->mtu + headers) continue;
+            if (core == nullptr || core->mtu >= widest->mtu + headers) continue;
             add({"mtu-too-small",
                  fmt::format("the MTU of {} is {}, too small for the MTU {} of the edge interface {} plus {} "
                              "bytes of headers",
-                             core->second.name, core->second.mtu, widest->mtu, widest->name, headers),
+                             core->name, core->mtu, widest->mtu, widest->name, headers),
                  fmt::format("raise it to at least {} at both ends", widest->mtu + headers)});
         }
     }

@@ -264,9 +264,4 @@ Result<Deferred> show(std::string_view topic, const Router& router) {
     return fail("bad-request", "there is nothing to show by that name");
 }
 
-std::string name_of(IfIndex interface, const Links& links) {
-    const auto link = links.find(interface);
-    return link != links.end() ? link->second.name : fmt::format("#{}", interface);
-}
-
 }  // namespace bierd::report

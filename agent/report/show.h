@@ -12,7 +12,4 @@ using Deferred = std::function<control::Json()>;
 
 Result<Deferred> show(std::string_view topic, const router::Router& router);
 
-/// An interface's name, or its number once it is gone.
-std::string name_of(IfIndex interface, const Links& links);
-
 }  // namespace bierd::report

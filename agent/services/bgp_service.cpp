@@ -66,7 +66,7 @@ void BgpService::flush() {
 
 void BgpService::listen() {
     std::string error;
-    for (const Family family : {Family::ipv4, Family::ipv6}) {
+    for (const Family family : all_families) {
         const bool needed = std::ranges::any_of(
             neighbors_, [&](const auto& neighbor) { return neighbor.address.family() == family; });
         if (!needed || listeners_.contains(family)) continue;

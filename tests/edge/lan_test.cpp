@@ -10,7 +10,7 @@ void add_two_pairs(World& world) {
 
 std::function<void()> never_two_forwarders(const World& world) {
     return [&world] {
-        for (const Family family : families) {
+        for (const Family family : all_families) {
             if (world.forwarders(1, family).size() > 1 || world.forwarders(2, family).size() > 1)
                 FAIL("two forwarders");
         }

@@ -22,7 +22,7 @@ std::optional<AddressFamily> AddressFamily::of(uint16_t afi, uint8_t safi) {
 
 AddressFamilies supported_families() {
     AddressFamilies families;
-    for (const Family family : {Family::ipv4, Family::ipv6}) {
+    for (const Family family : all_families) {
         for (const Safi safi : {Safi::unicast, Safi::multicast, Safi::labeled})
             families.insert({family, safi});
     }

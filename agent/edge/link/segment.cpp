@@ -16,11 +16,6 @@ IpAddress all_snoopers(Family family) {
     return *IpAddress::parse(family == Family::ipv4 ? "224.0.0.106" : "ff02::6a");
 }
 
-/// 232/8 and ff3x::/32 (RFC 4607 §1).
-bool is_source_specific(const IpAddress& group) {
-    return group.is_v4() ? group.to_u32() >> 24 == 232 : (group.to_u32() & 0xfff0ffff) == 0xff300000;
-}
-
 std::optional<IpAddress> address_on(const Link& link, Family family) {
     for (const LinkAddress& own : link.addresses) {
         const IpAddress& address = own.prefix.address;
@@ -148,7 +143,7 @@ Result<> Segment::process(const Record& record, const GroupTable::Arrival& arriv
                     record.group);
     }
     const bool older = arrival.version != Version::igmp_v3;
-    if (shared_.settings.strict_ssm && is_source_specific(record.group) && (record.excludes() || older)) {
+    if (shared_.settings.strict_ssm && record.group.is_source_specific() && (record.excludes() || older)) {
         return fail("any-source-in-ssm", "{} reports {} without naming a source (RFC 4607 §5.2)",
                     arrival.sender, record.group);
     }

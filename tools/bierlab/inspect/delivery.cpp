@@ -17,12 +17,6 @@ constexpr uint16_t test_port = 5001;
 /// The number of a datagram that only asks whether the joins have taken effect.
 constexpr uint32_t probe_number = UINT32_MAX;
 
-/// RFC 4607 §1.
-bool is_source_specific(const IpAddress& group) {
-    const auto bytes = group.bytes();
-    return group.is_v4() ? bytes[0] == 232 : (bytes[1] >> 4) == 3 && bytes[3] == 0;
-}
-
 /// A host's socket on its first link.
 struct HostSocket {
     HostSocket(const Lab& lab, const Node& host, Family family)
@@ -98,7 +92,7 @@ private:
         must(io::set_option(host.socket, SOL_SOCKET, SO_REUSEADDR, 1));
         must(io::set_option(host.socket, SOL_SOCKET, SO_RCVBUFFORCE, 4 << 20));
         host.bind(group);
-        if (is_source_specific(plan_.group)) {
+        if (plan_.group.is_source_specific()) {
             group_source_req request{.gsr_interface = host.interface};
             std::memcpy(&request.gsr_group, group.get(), group.size());
             std::memcpy(&request.gsr_source, source.get(), source.size());

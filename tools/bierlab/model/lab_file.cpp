@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "bierlab/system/failure.h"
+#include "ospf/settings.h"
 #include "yaml/type.h"
 
 namespace bierd::lab {
@@ -38,8 +39,7 @@ yaml::Type<yaml::Node> fragment_type() {
 
 yaml::Type<uint32_t> area_type() {
     return yaml::scalar<uint32_t>("a number or a dotted quad", [](const std::string& text) {
-        const auto quad = IpAddress::parse(text);
-        if (quad && quad->is_v4()) return std::optional(quad->to_u32());
+        if (const auto quad = ospf::AreaId::parse(text)) return std::optional(quad->value);
         Errors unused("");
         return yaml::integer<uint32_t>(0, UINT32_MAX)
             .read({.kind = yaml::Node::Kind::scalar, .text = text}, unused);

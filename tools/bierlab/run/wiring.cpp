@@ -57,7 +57,7 @@ Lines bring_up(const Topology& lab, const Port& port) {
     Lines lines = {fmt::format("link set {} up", port.interface)};
     const auto routers = lab.routers_beside(port);
     if (lab.nodes[port.node].is_router() || routers.empty()) return lines;
-    for (const Family family : {Family::ipv4, Family::ipv6}) {
+    for (const Family family : all_families) {
         lines.push_back(fmt::format("route replace default via {} dev {} metric {}",
                                     routers.front().address(family).address, port.interface, port.link + 1));
     }
@@ -67,7 +67,7 @@ Lines bring_up(const Topology& lab, const Port& port) {
 Lines addressing(const Topology& lab, const Node& node) {
     Lines lines = {"link set lo up"};
     const auto ports = lab.ports_of(node);
-    for (const Family family : {Family::ipv4, Family::ipv6}) {
+    for (const Family family : all_families) {
         if (node.is_router()) lines.push_back(fmt::format("address add {} dev lo", node.address(family)));
         for (const Port& port : ports) {
             lines.push_back(fmt::format("address add {} dev {}{}", port.address(family), port.interface,
