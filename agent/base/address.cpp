@@ -3,7 +3,8 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
-#include <charconv>
+
+#include "base/text.h"
 
 namespace bierd {
 
@@ -52,11 +53,9 @@ std::optional<IpPrefix> IpPrefix::parse(std::string_view text) {
     if (!address) return std::nullopt;
     if (slash == std::string_view::npos) return host(*address);
 
-    uint8_t length = 0;
-    const char* end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data() + slash + 1, end, length);
-    if (parsed.ec != std::errc() || parsed.ptr != end || length > address->bits()) return std::nullopt;
-    return IpPrefix{*address, length};
+    const auto length = parse_number<uint8_t>(text.substr(slash + 1));
+    if (!length || *length > address->bits()) return std::nullopt;
+    return IpPrefix{*address, *length};
 }
 
 IpPrefix IpPrefix::network() const {

@@ -32,6 +32,10 @@ private:
 using Field = std::variant<std::monostate, bool, int64_t, std::string, std::vector<std::string>>;
 using Row = std::vector<std::pair<std::string, Field>>;
 
+inline Field text_or_null(std::string text) {
+    return text.empty() ? Field() : Field(std::move(text));
+}
+
 /// One finding of `bierctl doctor`.
 struct Problem {
     std::string kind;  ///< Kebab-case and stable, for scripts.

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cctype>
 #include <cstdint>
+#include <span>
 
 #include "base/format.h"
 
@@ -42,6 +43,17 @@ std::string lower_case(std::string_view text) {
     std::string lower(text);
     for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
     return lower;
+}
+
+std::string upper_case(std::string_view text) {
+    std::string upper(text);
+    for (char& c : upper) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
+    return upper;
+}
+
+std::string join_first(const std::vector<std::string>& items, size_t most) {
+    if (items.size() <= most) return join(items, ", ");
+    return fmt::format("{} and {} more", join(std::span(items).first(most), ", "), items.size() - most);
 }
 
 }  // namespace bierd

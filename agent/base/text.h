@@ -1,7 +1,10 @@
 #pragma once
 
+#include <charconv>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bierd {
 
@@ -13,6 +16,16 @@ std::string printable(std::string_view text);
 size_t utf8_length(std::string_view text);
 
 std::string lower_case(std::string_view text);
+std::string upper_case(std::string_view text);
+
+/// Nothing unless the whole of `text` is a number that fits the type.
+template <class Number>
+std::optional<Number> parse_number(std::string_view text, int base = 10) {
+    Number number{};
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
+    if (error != std::errc() || end != text.end()) return std::nullopt;
+    return number;
+}
 
 template <class Range, class Describe>
 std::string join(const Range& items, std::string_view separator, Describe describe) {
@@ -29,6 +42,22 @@ std::string join(const Range& items, std::string_view separator, Describe descri
 template <class Range>
 std::string join(const Range& items, std::string_view separator) {
     return join(items, separator, [](const auto& item) { return item; });
+}
+
+/// "a, b and 3 more"
+std::string join_first(const std::vector<std::string>& items, size_t most);
+
+template <class Range, class Describe>
+std::vector<std::string> texts_of(const Range& items, Describe describe) {
+    std::vector<std::string> texts;
+    texts.reserve(items.size());
+    for (const auto& item : items) texts.push_back(describe(item));
+    return texts;
+}
+
+template <class Range>
+std::vector<std::string> texts_of(const Range& items) {
+    return texts_of(items, [](const auto& item) { return to_string(item); });
 }
 
 }  // namespace bierd

@@ -1,19 +1,12 @@
 // What the engine tells `bierctl show` and `bierctl doctor`.
 #include <algorithm>
 
+#include "base/text.h"
 #include "bgp/engine.h"
 #include "bgp/export.h"
 
 namespace bierd::bgp {
 namespace {
-
-template <class Range>
-std::vector<std::string> texts_of(const Range& items) {
-    std::vector<std::string> texts;
-    texts.reserve(items.size());
-    for (const auto& item : items) texts.push_back(to_string(item));
-    return texts;
-}
 
 std::string interface_of(const Speaker& speaker, const Neighbor& neighbor) {
     return neighbor.gateway ? speaker.links.at(neighbor.gateway->interface).name
@@ -134,7 +127,6 @@ std::vector<underlay::NeighborStatus> Engine::neighbors() const {
     std::vector<underlay::NeighborStatus> all;
     for (const auto& [name, peer] : peers_) {
         const Neighbor& neighbor = peer.neighbor();
-        const std::string& error = peer.session().last_error();
         all.push_back({name,
                        interface_of(speaker_, neighbor),
                        peer.is_up(),
@@ -146,7 +138,7 @@ std::vector<underlay::NeighborStatus> Engine::neighbors() const {
                         {"routes-received", static_cast<int64_t>(peer.routes_received())},
                         {"routes-sent", static_cast<int64_t>(peer.routes_sent())},
                         {"restarting", peer.is_restarting()},
-                        {"last-error", error.empty() ? Field() : Field(error)}}});
+                        {"last-error", text_or_null(peer.session().last_error())}}});
     }
     return all;
 }

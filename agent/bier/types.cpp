@@ -1,7 +1,8 @@
 #include "bier/types.h"
 
 #include <algorithm>
-#include <charconv>
+
+#include "base/text.h"
 
 namespace bierd::bier {
 namespace {
@@ -9,10 +10,8 @@ namespace {
 std::optional<uint16_t> parse_id(std::string_view text) {
     while (text.starts_with(' ')) text.remove_prefix(1);
     while (text.ends_with(' ')) text.remove_suffix(1);
-    uint16_t id = 0;
-    const auto parsed = std::from_chars(text.begin(), text.end(), id);
-    if (parsed.ec != std::errc() || parsed.ptr != text.end() || id == 0) return std::nullopt;
-    return id;
+    const auto id = parse_number<uint16_t>(text);
+    return id != 0 ? id : std::nullopt;
 }
 
 }  // namespace

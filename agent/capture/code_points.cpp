@@ -1,7 +1,6 @@
 #include "capture/code_points.h"
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 
 #include "base/text.h"
@@ -31,10 +30,8 @@ Result<CodePoints> CodePoints::parse(std::string_view text) {
                         printable(item));
         }
         const unsigned highest = setting->first.starts_with("isis") ? UINT8_MAX : UINT16_MAX;
-        unsigned number = 0;
-        const char* end = item.data() + item.size();
-        if (std::from_chars(item.data() + equals + 1, end, number).ptr != end || number < 1 ||
-            number > highest) {
+        const unsigned number = parse_number<unsigned>(item.substr(equals + 1)).value_or(0);
+        if (number < 1 || number > highest) {
             return fail("bad-code-point", "{} takes a number from 1 to {}, found '{}'", setting->first,
                         highest, printable(item.substr(equals + 1)));
         }

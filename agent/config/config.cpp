@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <charconv>
 
+#include "base/text.h"
 #include "config/bgp_section.h"
 #include "config/edge_section.h"
 #include "config/isis_section.h"
@@ -29,10 +29,8 @@ std::optional<Endpoint> parse_endpoint(std::string_view text) {
     const bool bracketed = host.starts_with('[') && host.ends_with(']');
     if (bracketed) host = host.substr(1, host.size() - 2);
     const auto address = IpAddress::parse(host == "localhost" ? "127.0.0.1" : host);
-    uint16_t port = 0;
-    const char* end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data() + colon + 1, end, port);
-    if (!address || address->is_v4() == bracketed || parsed.ptr != end || port == 0) return std::nullopt;
+    const uint16_t port = parse_number<uint16_t>(text.substr(colon + 1)).value_or(0);
+    if (!address || address->is_v4() == bracketed || port == 0) return std::nullopt;
     return Endpoint{*address, port};
 }
 

@@ -1,9 +1,9 @@
 #include "config/ospf_section.h"
 
 #include <algorithm>
-#include <charconv>
 #include <set>
 
+#include "base/text.h"
 #include "config/spf_backoff_section.h"
 #include "config/values.h"
 
@@ -29,10 +29,8 @@ Type<std::chrono::seconds> seconds(int64_t min, int64_t max) {
 Type<ospf::AreaId> area_id() {
     const auto parse = [](const std::string& text) -> std::optional<ospf::AreaId> {
         if (const auto quad = ospf::AreaId::parse(text)) return quad;
-        ospf::AreaId id;
-        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), id.value);
-        if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-        return id;
+        if (const auto number = parse_number<uint32_t>(text)) return ospf::AreaId{*number};
+        return std::nullopt;
     };
     auto type = yaml::scalar<ospf::AreaId>("an area, as a number or a dotted quad", parse);
     type.schema = {.kind = yaml::Schema::Kind::either,

@@ -1,23 +1,12 @@
 // What the engine shows to the operator.
 #include <algorithm>
 
+#include "base/text.h"
 #include "isis/engine.h"
 
 namespace bierd::isis {
 
 namespace {
-
-Field text_or_null(std::string text) {
-    return text.empty() ? Field() : Field(std::move(text));
-}
-
-template <class Range, class Describe>
-std::vector<std::string> described(const Range& items, Describe describe) {
-    std::vector<std::string> texts;
-    texts.reserve(items.size());
-    for (const auto& item : items) texts.push_back(describe(item));
-    return texts;
-}
 
 std::string topology_suffix(MtId mt_id) {
     return mt_id == standard_topology ? "" : fmt::format(" mt {}", mt_id);
@@ -44,15 +33,14 @@ std::vector<underlay::NeighborStatus> Engine::neighbors() const {
         for (const Adjacency& adjacency : circuit.adjacencies()) {
             const Database& database =
                 *databases()[has(adjacency.levels, Level::two) ? Level::two : Level::one];
-            const auto addresses = described(adjacency.hello.traits.addresses,
-                                             [](const IpAddress& address) { return to_string(address); });
+
             neighbors.push_back({to_string(adjacency.system()),
                                  circuit.link().name,
                                  adjacency.is_up(),
                                  to_string(adjacency.state),
                                  {{"hostname", text_or_null(database.hostname_of(adjacency.system()))},
                                   {"level", to_string(adjacency.levels)},
-                                  {"addresses", addresses},
+                                  {"addresses", texts_of(adjacency.hello.traits.addresses)},
                                   {"mac", to_string(adjacency.mac)},
                                   {"holding-time", int64_t{adjacency.hello.holding_time}}}});
         }
@@ -100,8 +88,8 @@ std::vector<Row> Engine::database(Time now) const {
                             {"lifetime", int64_t{summary.lifetime}},
                             {"attached", lsp.header.flags.attached},
                             {"overload", lsp.header.flags.overload},
-                            {"neighbors", described(lsp.content.neighbors, describe_neighbor)},
-                            {"prefixes", described(lsp.content.prefixes, describe_prefix)}});
+                            {"neighbors", texts_of(lsp.content.neighbors, describe_neighbor)},
+                            {"prefixes", texts_of(lsp.content.prefixes, describe_prefix)}});
         }
     }
     return rows;

@@ -1,7 +1,6 @@
 #include "isis/types.h"
 
 #include <algorithm>
-#include <charconv>
 
 #include "base/text.h"
 
@@ -24,8 +23,9 @@ bool share_an_area(const Areas& a, const Areas& b) {
 std::optional<Net> Net::parse(std::string_view text) {
     Bytes bytes;
     while (text.size() >= 2) {
-        const char* first = &text.front();
-        if (std::from_chars(first, first + 2, bytes.emplace_back(), 16).ptr != first + 2) return std::nullopt;
+        const auto byte = parse_number<uint8_t>(text.substr(0, 2), 16);
+        if (!byte) return std::nullopt;
+        bytes.push_back(*byte);
         text.remove_prefix(2);
         if (text.size() > 1 && text.front() == '.') text.remove_prefix(1);
     }

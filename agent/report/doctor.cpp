@@ -20,9 +20,7 @@ std::string remedy_for(std::string_view reason) {
 
 std::string some_prefixes(const std::vector<const bier::Bfr*>& bfrs) {
     constexpr size_t most = 5;
-    const std::string text = join(std::span(bfrs).first(std::min(bfrs.size(), most)), ", ",
-                                  [](const bier::Bfr* bfr) { return to_string(bfr->prefix); });
-    return bfrs.size() > most ? fmt::format("{} and {} more", text, bfrs.size() - most) : text;
+    return join_first(texts_of(bfrs, [](const bier::Bfr* bfr) { return to_string(bfr->prefix); }), most);
 }
 
 class Doctor {

@@ -49,19 +49,24 @@ std::vector<std::string> Errors::lines() const {
     return lines;
 }
 
-Node load(Errors& errors) {
-    std::ifstream file(errors.file(), std::ios::binary);
+Result<std::string> read_bytes(const std::filesystem::path& path) {
+    std::ifstream file(path, std::ios::binary);
     std::string bytes;
     std::string block(size_t{1} << 16, '\0');
     while (file && bytes.size() <= max_file_size) {
         file.read(block.data(), std::ssize(block));
         bytes.append(block, 0, file.gcount());
     }
-    if (!file.is_open() || file.bad()) {
-        errors.add(Position{}, fmt::format("cannot read the file: {}", std::strerror(errno)));
-        return {};
-    }
-    return parse(bytes, errors);
+    if (!file.is_open() || file.bad())
+        return fail("unreadable", "cannot read the file: {}", std::strerror(errno));
+    return bytes;
+}
+
+Node load(Errors& errors) {
+    const auto bytes = read_bytes(errors.file());
+    if (bytes) return parse(*bytes, errors);
+    errors.add(Position{}, bytes.error().message);
+    return {};
 }
 
 }  // namespace bierd::yaml

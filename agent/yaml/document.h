@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/result.h"
+
 namespace bierd::yaml {
 
 inline constexpr size_t max_file_size = 16U << 20;
@@ -57,6 +59,8 @@ private:
 
 /// Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. After an error the tree may be partial.
 Node parse(std::string_view bytes, Errors& errors);
+/// The bytes of a file, up to just past the size that parse() refuses.
+Result<std::string> read_bytes(const std::filesystem::path& path);
 /// Reads and parses errors.file().
 Node load(Errors& errors);
 

@@ -1,7 +1,6 @@
 #include "yaml/type.h"
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 
 #include "base/text.h"
@@ -42,15 +41,6 @@ std::string unknown_key(const std::string& key, const Schema& schema) {
                        join(schema.children, ", ", [](const Schema& property) { return property.key; }));
 }
 
-std::optional<int64_t> parse_number(std::string_view text) {
-    const bool hexadecimal = text.starts_with("0x");
-    if (hexadecimal) text.remove_prefix(2);
-    int64_t number = 0;
-    const auto parsed = std::from_chars(text.begin(), text.end(), number, hexadecimal ? 16 : 10);
-    if (parsed.ec != std::errc() || parsed.ptr != text.end()) return std::nullopt;
-    return number;
-}
-
 }  // namespace
 
 void report_mismatch(const Node& node, std::string_view expected, Errors& errors) {
@@ -80,7 +70,8 @@ Type<bool> boolean() {
 Type<int64_t> whole_number(int64_t min, int64_t max) {
     auto type =
         scalar<int64_t>(fmt::format("a whole number from {} to {}", min, max), [=](const std::string& value) {
-            const auto number = parse_number(value);
+            const auto number = value.starts_with("0x") ? parse_number<int64_t>(value.substr(2), 16)
+                                                        : parse_number<int64_t>(value);
             return number && *number >= min && *number <= max ? number : std::nullopt;
         });
     type.schema = {.kind = Schema::Kind::integer, .min = min, .max = max};

@@ -1,7 +1,7 @@
 #include "bierctl/decode.h"
 
 #include "bierctl/client.h"
-#include "bierctl/table.h"
+#include "bierctl/json_text.h"
 #include "capture/file.h"
 #include "control/bfr_json.h"
 
@@ -70,7 +70,7 @@ int decode(const std::string& file, const std::string& code_points, bool json) {
     const auto findings = capture::read_file(file, *points);
     if (!findings) return report_failure(findings.error());
     if (json) {
-        fmt::print("{}\n", control::dump(decoded_file(*findings), 2));
+        print_json(decoded_file(*findings));
     } else {
         print_decoded(decoded_file(*findings));
     }

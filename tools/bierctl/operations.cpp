@@ -1,15 +1,8 @@
 #include "bierctl/operations.h"
 
-#include "base/text.h"
+#include "bierctl/json_text.h"
 
 namespace bierd::bierctl {
-namespace {
-
-std::string safe_text(const control::Json& value) {
-    return printable(value.get<std::string>());
-}
-
-}  // namespace
 
 int reload(const Client& client, bool dry_run, bool json) {
     const auto result = client.ask({{"command", "reload"}, {"dry-run", dry_run}});

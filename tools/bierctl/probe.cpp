@@ -4,40 +4,31 @@
 
 #include "base/text.h"
 #include "bier/types.h"
+#include "bierctl/json_text.h"
 
 namespace bierd::bierctl {
 namespace {
 
 using nlohmann::ordered_json;
 
-std::string id_list(const ordered_json& array) {
-    std::vector<bier::BfrId> ids;
-    for (const auto& id : array) ids.emplace_back(id.get<uint16_t>());
-    return bier::format_ids(ids);
-}
-
-std::string probe_text(const ordered_json& value) {
-    return value.is_string() ? printable(value.get<std::string>()) : "-";
-}
-
 void print_tally(size_t good, std::string_view verb, const ordered_json& missing) {
     fmt::print("{} of {} {}", good, good + missing.size(), verb);
-    fmt::print("{}\n", missing.empty() ? "" : "; missing: " + id_list(missing));
+    fmt::print("{}\n", missing.empty() ? "" : "; missing: " + describe_ids(missing));
 }
 
 void print_ping(const ordered_json& answer) {
     for (const auto& reply : answer["replies"]) {
         fmt::print("reply from BFR-id {} ({}): {:.3f} ms\n", reply["bfr-id"].get<unsigned>(),
-                   probe_text(reply["bfr-prefix"]), reply["rtt-ms"].get<double>());
+                   safe_text(reply["bfr-prefix"]), reply["rtt-ms"].get<double>());
     }
     print_tally(answer["replies"].size(), "answered", answer["missing"]);
 }
 
 std::string describe_hop(const ordered_json& hop) {
-    std::string text = probe_text(hop["bfr-prefix"]);
-    if (!hop["interface"].is_null()) text += " via " + probe_text(hop["interface"]);
-    if (!hop["tunnel"].is_null()) text += fmt::format(" ({} tunnel)", probe_text(hop["tunnel"]));
-    text += fmt::format("  [{}]", id_list(hop["bfr-ids"]));
+    std::string text = safe_text(hop["bfr-prefix"]);
+    if (!hop["interface"].is_null()) text += " via " + safe_text(hop["interface"]);
+    if (!hop["tunnel"].is_null()) text += fmt::format(" ({} tunnel)", safe_text(hop["tunnel"]));
+    text += fmt::format("  [{}]", describe_ids(hop["bfr-ids"]));
     if (!hop["rtt-ms"].is_null()) text += fmt::format("  {:.3f} ms", hop["rtt-ms"].get<double>());
     if (hop["answered"] == false) text += "  no answer";
     if (!hop["delivered"].is_null()) text += fmt::format("  reached {}", hop["delivered"].get<unsigned>());
@@ -67,8 +58,8 @@ void print_trace(const ordered_json& answer) {
     };
     for (const auto& hop : answer["hops"]) add(hop["parent"], describe_hop(hop));
     for (const auto& loss : answer["losses"]) {
-        add(loss["hop"], fmt::format("lost [{}] at {}: {}", id_list(loss["bfr-ids"]),
-                                     probe_text(loss["bfr-prefix"]), probe_text(loss["message"])));
+        add(loss["hop"], fmt::format("lost [{}] at {}: {}", describe_ids(loss["bfr-ids"]),
+                                     safe_text(loss["bfr-prefix"]), safe_text(loss["message"])));
     }
     print_branch(tree, 0, "");
     print_tally(answer["reached"].size(), "reached", answer["missing"]);

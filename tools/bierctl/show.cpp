@@ -1,7 +1,8 @@
 #include "bierctl/show.h"
 
+#include "base/table.h"
 #include "base/text.h"
-#include "bierctl/table.h"
+#include "bierctl/json_text.h"
 
 namespace bierd::bierctl {
 namespace {

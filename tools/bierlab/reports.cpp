@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/table.h"
 #include "base/text.h"
 #include "bierlab/commands.h"
 #include "bierlab/inspect/convergence.h"
@@ -13,23 +14,6 @@ namespace bierd::lab {
 namespace {
 
 using Report = nlohmann::ordered_json;
-using Rows = std::vector<std::vector<std::string>>;
-
-void print_table(const Rows& rows) {
-    std::vector<size_t> widths(rows.front().size());
-    for (const auto& row : rows) {
-        for (size_t column = 0; column < row.size(); ++column) {
-            widths[column] = std::max(widths[column], row[column].size());
-        }
-    }
-    for (const auto& row : rows) {
-        std::string line;
-        for (size_t column = 0; column < row.size(); ++column) {
-            line += fmt::format("{:{}}  ", row[column], widths[column]);
-        }
-        fmt::print("{}\n", line.substr(0, line.find_last_not_of(' ') + 1));
-    }
-}
 
 void print_json(const Report& report) {
     fmt::print("{}\n", report.dump(2, ' ', false, Report::error_handler_t::replace));
@@ -44,16 +28,10 @@ std::string cell(const Report& record, const char* key) {
 
 /// The heading of a column is its key in capitals.
 void print_records(const Report& records, const std::vector<const char*>& keys) {
-    Rows rows(1);
-    for (std::string heading : keys) {
-        std::ranges::transform(heading, heading.begin(), [](unsigned char c) { return std::toupper(c); });
-        rows[0].push_back(heading);
-    }
-    for (const Report& record : records) {
-        auto& row = rows.emplace_back();
-        for (const char* key : keys) row.push_back(cell(record, key));
-    }
-    print_table(rows);
+    Table table(texts_of(keys, upper_case));
+    for (const Report& record : records)
+        table.add(texts_of(keys, [&](const char* key) { return cell(record, key); }));
+    table.print();
 }
 
 Report describe_node(const Lab& lab, const Node& node) {

@@ -22,9 +22,7 @@ using Hops = std::map<size_t, std::set<std::string>>;
 Shortfall lack(const Node& router, std::string_view what, const std::vector<std::string>& names,
                bool essential) {
     constexpr size_t most_named = 8;
-    std::string list = join(std::span(names).first(std::min(names.size(), most_named)), ", ");
-    if (names.size() > most_named) list += fmt::format(" and {} more", names.size() - most_named);
-    return {fmt::format("{} has {} {}", router.name, what, list), essential};
+    return {fmt::format("{} has {} {}", router.name, what, join_first(names, most_named)), essential};
 }
 
 /// What is up at one moment, and what should follow from that.

@@ -1,9 +1,7 @@
 #include "bierlab/model/lab_file.h"
 
 #include <algorithm>
-#include <array>
 #include <cctype>
-#include <fstream>
 #include <set>
 
 #include "base/text.h"
@@ -191,14 +189,9 @@ bool is_valid_name(std::string_view name) {
 }
 
 std::string read_lab_file(const std::filesystem::path& file) {
-    std::ifstream in(file, std::ios::binary);
-    std::string bytes;
-    std::array<char, 4096> block{};
-    while (in && bytes.size() <= yaml::max_file_size) {
-        bytes.append(block.data(), in.read(block.data(), block.size()).gcount());
-    }
-    if (in.is_open() && !in.bad()) return bytes;
-    throw BadInput("{}: cannot read the file: {}", printable(file.native()), std::strerror(errno));
+    auto bytes = yaml::read_bytes(file);
+    if (!bytes) throw BadInput("{}: {}", printable(file.native()), bytes.error().message);
+    return std::move(*bytes);
 }
 
 Topology load_lab(const std::filesystem::path& file) {

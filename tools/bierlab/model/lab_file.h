@@ -10,7 +10,7 @@ namespace bierd::lab {
 /// Names become file names and words in configurations, so they are letters, digits, '-' and '_'.
 bool is_valid_name(std::string_view name);
 
-/// The bytes of a file, up to just past the size that the parser refuses.
+/// As yaml::read_bytes(), but throws a BadInput.
 std::string read_lab_file(const std::filesystem::path& file);
 
 /// Both throw a BadInput with a line "FILE:LINE:COLUMN: message" for every error.

@@ -1,38 +1,12 @@
-#include "bierctl/table.h"
+#include "bierctl/json_text.h"
 
 #include <algorithm>
 
+#include "base/table.h"
 #include "base/text.h"
 #include "bier/types.h"
 
 namespace bierd::bierctl {
-namespace {
-
-size_t display_width(const std::string& text) {
-    return std::ranges::count_if(text, [](char c) { return (c & 0xc0) != 0x80; });
-}
-
-}  // namespace
-
-void Table::add(std::vector<std::string> cells) {
-    for (std::string& text : cells) text = printable(text);
-    cells.resize(rows_.front().size());
-    rows_.push_back(std::move(cells));
-}
-
-void Table::print() const {
-    std::vector<size_t> widths(rows_.front().size());
-    for (const auto& row : rows_) {
-        for (size_t column = 0; column < row.size(); ++column)
-            widths[column] = std::max(widths[column], display_width(row[column]));
-    }
-    for (const auto& row : rows_) {
-        std::string line;
-        for (size_t column = 0; column < row.size(); ++column)
-            line += row[column] + std::string(widths[column] - display_width(row[column]) + 2, ' ');
-        fmt::print("{}\n", line.substr(0, line.find_last_not_of(' ') + 1));
-    }
-}
 
 std::string cell(const control::Json& value) {
     if (value.empty()) return "-";
@@ -57,10 +31,7 @@ void print_objects(const control::Json& objects) {
         fmt::print("none\n");
         return;
     }
-    std::vector<std::string> headings = keys;
-    for (std::string& heading : headings)
-        std::ranges::transform(heading, heading.begin(), [](unsigned char c) { return std::toupper(c); });
-    Table table(std::move(headings));
+    Table table(texts_of(keys, upper_case));
     for (const control::Json& object : objects) {
         std::vector<std::string> cells;
         cells.reserve(keys.size());
@@ -83,6 +54,10 @@ std::string describe_ids(const control::Json& ids) {
     std::vector<bier::BfrId> list;
     for (const control::Json& id : ids) list.emplace_back(id.get<uint16_t>());
     return bier::format_ids(list);
+}
+
+std::string safe_text(const control::Json& value) {
+    return value.is_string() ? printable(value.get<std::string>()) : "-";
 }
 
 }  // namespace bierd::bierctl

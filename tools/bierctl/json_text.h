@@ -1,3 +1,4 @@
+// What bierd answers, as text for people.
 #pragma once
 
 #include <string>
@@ -7,22 +8,12 @@
 
 namespace bierd::bierctl {
 
-/// Columns as wide as their content. Text from peers cannot drive the terminal.
-class Table {
-public:
-    explicit Table(std::vector<std::string> headings) : rows_{std::move(headings)} {}
-
-    void add(std::vector<std::string> cells);
-    void print() const;
-
-private:
-    std::vector<std::vector<std::string>> rows_;
-};
-
 /// A JSON value as a cell: "-" for null or nothing, "yes" and "no", lists with commas, objects as "key
 /// value".
 std::string cell(const control::Json& value);
 
+/// A string that cannot drive the terminal, or "-" for any other value.
+std::string safe_text(const control::Json& value);
 /// One column for each key that any of the objects has.
 void print_objects(const control::Json& objects);
 
