@@ -7,6 +7,8 @@
 #include <map>
 #include <vector>
 
+#include "base/vectors.h"
+
 namespace bierd {
 
 /// Keeps each distinct set once. Thousands of vertices share a handful of first-hop sets, so a vertex holds a
@@ -20,8 +22,7 @@ public:
     SetPool() { add({}); }
 
     Handle add(std::vector<T> members) {
-        std::sort(members.begin(), members.end());
-        members.erase(std::unique(members.begin(), members.end()), members.end());
+        sort_unique(members);
         const auto [entry, is_new] = handles_.try_emplace(members, sets_.size());
         if (is_new) sets_.push_back(std::move(members));
         return entry->second;

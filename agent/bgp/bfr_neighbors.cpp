@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/vectors.h"
 #include "bgp/next_hops.h"
 
 namespace bierd::bgp {
@@ -39,8 +40,7 @@ const BfrNeighbors::Way& BfrNeighbors::way_to(const IpAddress& bfr_nbr, bier::Su
     way.gateways = links_to(bfr_nbr, sub_domain);
     way.connected = !way.gateways.empty();
     if (!way.connected) way.gateways = route_to(bfr_nbr);
-    std::ranges::sort(way.gateways);
-    way.gateways.erase(std::unique(way.gateways.begin(), way.gateways.end()), way.gateways.end());
+    sort_unique(way.gateways);
     return way;
 }
 

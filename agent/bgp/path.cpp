@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/vectors.h"
 #include "bier/validation.h"
 
 namespace bierd::bgp {
@@ -9,10 +10,9 @@ namespace bierd::bgp {
 std::vector<Gateway> gateways_of(std::span<const Path> paths) {
     std::vector<Gateway> gateways;
     for (const Path& path : paths) {
-        if (path.via) gateways.insert(gateways.end(), path.via->gateways.begin(), path.via->gateways.end());
+        if (path.via) append(gateways, path.via->gateways);
     }
-    std::ranges::sort(gateways);
-    gateways.erase(std::unique(gateways.begin(), gateways.end()), gateways.end());
+    sort_unique(gateways);
     return gateways;
 }
 

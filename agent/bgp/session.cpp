@@ -150,7 +150,7 @@ void Session::send_keepalive(ConnectionId id, Time now) {
     Connection& connection = connections_.at(id);
     speaker_.transport.send(id, frame(MessageType::keepalive));
     // RFC 4271 §4.4: at most one a second.
-    const Duration interval = std::max<Duration>(1s, speaker_.jittered(connection.hold_time / 3));
+    const Duration interval = std::max<Duration>(1s, speaker_.jitter.shorten(connection.hold_time / 3));
     connection.keepalive_due = connection.hold_time == 0s ? never : now + interval;
     if (std::exchange(connection.hesitating, false) && connection.confirmed) establish(id, now);
 }
@@ -260,7 +260,7 @@ void Session::remove(ConnectionId id, bool silently, std::string why, Time now) 
     }
     if (connections_.empty() && !idle_) {
         backoff_ = std::clamp(2 * backoff_, first_retry, slowest_retry);
-        retry_at_ = now + speaker_.jittered(backoff_);
+        retry_at_ = now + speaker_.jitter.shorten(backoff_);
     }
     if (was_established) owner_.on_ended(silently, now);
 }

@@ -30,8 +30,4 @@ std::optional<IpAddress> Speaker::loopback_address(Family family) const {
     return family == Family::ipv4 && has_address(identifier) ? std::optional(identifier) : std::nullopt;
 }
 
-Duration Speaker::jittered(Duration interval) {
-    return interval * std::uniform_int_distribution(750, 1000)(random) / 1000;
-}
-
 }  // namespace bierd::bgp

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <random>
 #include <vector>
 
 #include "base/report.h"
@@ -10,6 +9,7 @@
 #include "bgp/settings.h"
 #include "bgp/transport.h"
 #include "bier/advertisement.h"
+#include "underlay/jitter.h"
 
 namespace bierd::bgp {
 
@@ -24,7 +24,7 @@ struct Speaker {
 
     Transport transport;
     Tally rejected;
-    std::minstd_rand random{id.value};
+    underlay::Jitter jitter{id.value};
 
     RouterId cluster_id() const { return settings.cluster_id.value_or(id); }
     bool has_address(const IpAddress& address) const { return bierd::has_address(links, address); }
@@ -32,8 +32,6 @@ struct Speaker {
     std::optional<Gateway> on_link(const IpAddress& address) const;
     /// The address by which routers beyond our links know us.
     std::optional<IpAddress> loopback_address(Family family) const;
-    /// RFC 4271 §10
-    Duration jittered(Duration interval);
 };
 
 }  // namespace bierd::bgp

@@ -7,15 +7,13 @@
 
 #include "bgp/wire/message.h"
 #include "isis/observe.h"
+#include "isis/wire/pdu.h"
 #include "ospf/observe.h"
+#include "ospf/packet.h"
 
 namespace bierd::capture {
 namespace {
 
-constexpr uint16_t ethertype_jumbo_llc = 0x8870;
-constexpr uint32_t llc_of_osi = 0xfefe03;
-constexpr uint8_t isis_discriminator = 0x83;
-constexpr uint8_t ip_protocol_ospf = 89;
 /// Tunnels in tunnels: bounds the recursion.
 constexpr unsigned most_ip_headers = 8;
 
@@ -53,14 +51,15 @@ void Dissector::read_ethertype(uint16_t type, Reader in) {
         type = in.u16();
     }
     if (!in.ok()) return;
-    if (type <= ETH_DATA_LEN || type == ethertype_jumbo_llc) return read_llc(in);
+    if (type <= ETH_DATA_LEN || type == isis::ethertype_jumbo_llc) return read_llc(in);
     if (type == ETH_P_IP || type == ETH_P_IPV6) return read_ip(in);
     if (type == bier::ethertype_mpls) return read_mpls(in);
     if (type == bier::ethertype_non_mpls) read_bier(in, bier::EncapsulationType::non_mpls);
 }
 
 void Dissector::read_llc(Reader in) {
-    if (in.u24() != llc_of_osi || peek(in) != isis_discriminator) return;
+    if (!std::ranges::equal(in.bytes(isis::llc_header.size()), isis::llc_header)) return;
+    if (peek(in) != isis::discriminator) return;
     Tally rejected;
     add_bfrs(bier::Protocol::isis, isis::announcements_in(in.rest(), code_points_.isis, rejected));
     add_faults(bier::Protocol::isis, rejected);
@@ -134,7 +133,7 @@ void Dissector::read_datagram(const Datagram& datagram, Reader in) {
         protocol = in.u8();
         in.skip(in.u8() * 4 + 6);
     }
-    if (protocol == ip_protocol_ospf) read_ospf(datagram, in);
+    if (protocol == ospf::ip_protocol) read_ospf(datagram, in);
     if (protocol == IPPROTO_TCP) read_tcp(datagram, in);
     if (protocol == IPPROTO_UDP) read_udp(in);
     if (protocol == IPPROTO_GRE) read_gre(in, bier::TunnelType::gre);

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "base/text.h"
+#include "base/vectors.h"
 #include "config/bgp_section.h"
 #include "config/edge_section.h"
 #include "config/isis_section.h"
@@ -161,15 +162,14 @@ void check_fixed_flows(const Config& config, const yaml::Node& root, yaml::Error
 std::vector<std::string> interfaces_in_domain(const Config& config) {
     std::vector<std::string> names;
     const auto add = [&](const auto& section) {
-        if (section) std::ranges::copy(domain_interfaces(*section), std::back_inserter(names));
+        if (section) append(names, domain_interfaces(*section));
     };
     add(config.ospfv2);
     add(config.ospfv3);
     add(config.isis);
     add(config.bgp);
     add(config.static_underlay);
-    std::ranges::sort(names);
-    names.erase(std::unique(names.begin(), names.end()), names.end());
+    sort_unique(names);
     return names;
 }
 

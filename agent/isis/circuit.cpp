@@ -258,7 +258,7 @@ void Circuit::advance(Time now) {
     if (next_hello_ > now) return;
     send_hellos(settings_.holding_time());
     last_hello_ = now;
-    next_hello_ = now + instance_.jittered(settings_.hello_interval);
+    next_hello_ = now + instance_.jitter.shorten(settings_.hello_interval);
 }
 
 Time Circuit::next_deadline() const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/vectors.h"
 #include "isis/level_graph.h"
 #include "isis/ownership.h"
 #include "isis/wire/prefix_sub_tlvs.h"
@@ -48,11 +49,6 @@ struct Best {
         return true;
     }
 };
-
-template <class T>
-void append(std::vector<T>& to, const std::vector<T>& more) {
-    to.insert(to.end(), more.begin(), more.end());
-}
 
 class DecisionProcess {
 public:
@@ -178,8 +174,7 @@ private:
     void add_route(const IpPrefix& prefix, const Best& best) {
         std::vector<Gateway> gateways;
         for (const Place& exit : best.exits) append(gateways, paths(exit.topology).gateways(exit.vertex));
-        std::ranges::sort(gateways);
-        gateways.erase(std::unique(gateways.begin(), gateways.end()), gateways.end());
+        sort_unique(gateways);
         decision_.view.routes.push_back({prefix, best.metric, name_of(best.kind), std::move(gateways)});
     }
 

@@ -210,7 +210,7 @@ void Flooding::transmit(Time now) {
             if (!entries.empty()) send_snps(interface, port, PduKind::psnp, entries);
         }
         if (port.next_csnp <= now) {
-            port.next_csnp = port.is_dis ? now + instance_.jittered(port.csnp_interval) : never;
+            port.next_csnp = port.is_dis ? now + instance_.jitter.shorten(port.csnp_interval) : never;
             std::vector<LspSummary> entries;
             for (const auto& [id, lsp] : database_.lsps()) entries.push_back(lsp.summary(now));
             send_snps(interface, port, PduKind::csnp, entries);

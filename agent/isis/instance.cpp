@@ -5,7 +5,7 @@
 
 namespace bierd::isis {
 
-Instance::Instance(Settings settings) : settings(std::move(settings)), random_(id().value) {}
+Instance::Instance(Settings settings) : settings(std::move(settings)), jitter(id().value) {}
 
 std::set<MtId> Instance::topologies() const {
     std::set<MtId> all = settings.topologies;
@@ -41,10 +41,6 @@ void Instance::send(IfIndex interface, NetworkType network, Level level, Bytes p
 void Instance::reject(std::string_view where, const Error& error) {
     rejected.count(error.reason);
     log::warning("isis: {}: {} ({})", where, error.message, error.reason);
-}
-
-Duration Instance::jittered(Duration interval) {
-    return interval - interval * static_cast<int>(random_() % 250) / 1000;
 }
 
 }  // namespace bierd::isis

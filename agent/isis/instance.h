@@ -1,12 +1,11 @@
 // What all parts of one IS-IS router share.
 #pragma once
 
-#include <random>
-
 #include "base/result.h"
 #include "isis/settings.h"
 #include "isis/wire/tlv.h"
 #include "underlay/engine.h"
+#include "underlay/jitter.h"
 
 namespace bierd::isis {
 
@@ -18,6 +17,7 @@ struct Instance {
     std::vector<bier::Announcement> announcements;
     Tally rejected;
     std::vector<underlay::Packet> outbox;
+    underlay::Jitter jitter;
 
     SystemId id() const { return settings.system_id; }
     /// The standard topology, those that are configured, and those of our sub-domains.
@@ -29,11 +29,6 @@ struct Instance {
     void send(IfIndex interface, NetworkType network, Level level, Bytes pdu);
     /// Counts and logs. `where` reads like "a packet on eth1".
     void reject(std::string_view where, const Error& error);
-    /// ISO 10589 §10.1: up to a quarter less, so that routers do not fall into step.
-    Duration jittered(Duration interval);
-
-private:
-    std::minstd_rand random_;
 };
 
 }  // namespace bierd::isis

@@ -71,7 +71,7 @@ Time Originator::maintain(LspId id, const LspFlags& flags, Bytes tlvs, Time now)
     const auto lifetime = instance_.settings.lsp_lifetime;
     LspHeader header{{static_cast<uint16_t>(lifetime.count()), id, sequence + 1}, flags};
     header.summary = flooding_.issue(header, tlvs, now);
-    const Time refresh = now + instance_.jittered(lifetime * 3 / 4);
+    const Time refresh = now + instance_.jitter.shorten(lifetime * 3 / 4);
     issued_[id] = {header, std::move(tlvs), refresh};
     return refresh;
 }

@@ -14,7 +14,6 @@ namespace bierd::services {
 
 namespace {
 
-constexpr uint16_t ethertype_jumbo_llc = 0x8870;
 constexpr size_t isis_packets_per_turn = 64;
 /// Holds the burst of a neighbour that sends its whole database at once.
 constexpr int isis_buffer_size = 4 << 20;
@@ -79,7 +78,7 @@ std::vector<underlay::Packet> read_llc_socket(int socket, IfIndex interface) {
 Result<std::unique_ptr<IsisSocket>> IsisSocket::open(io::EventLoop& loop, IfIndex interface,
                                                      const Receiver& receiver) {
     auto opened = std::make_unique<IsisSocket>();
-    constexpr std::array<uint16_t, 2> protocols{ETH_P_802_2, ethertype_jumbo_llc};
+    constexpr std::array<uint16_t, 2> protocols{ETH_P_802_2, isis::ethertype_jumbo_llc};
     for (size_t i = 0; i < protocols.size(); ++i) {
         auto socket = open_llc_socket(interface, protocols.at(i));
         if (!socket) return std::unexpected(socket.error());
@@ -95,9 +94,9 @@ Result<std::unique_ptr<IsisSocket>> IsisSocket::open(io::EventLoop& loop, IfInde
 Result<> IsisSocket::send(const underlay::Packet& packet) const {
     const Bytes frame = Writer().bytes(isis::llc_header).bytes(packet.payload).take();
     // For ETH_P_802_2 the kernel writes the length where the Ethertype would be.
-    const sockaddr_ll to =
-        link_layer_address(packet.interface, frame.size() > ETH_DATA_LEN ? ethertype_jumbo_llc : ETH_P_802_2,
-                           packet.destination_mac);
+    const sockaddr_ll to = link_layer_address(
+        packet.interface, frame.size() > ETH_DATA_LEN ? isis::ethertype_jumbo_llc : ETH_P_802_2,
+        packet.destination_mac);
     if (sendto(bindings_.front().socket.get(), frame.data(), frame.size(), 0,
                reinterpret_cast<const sockaddr*>(&to), sizeof to) < 0) {
         return io::system_failure("send");

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "bier/range_word.h"
+
 namespace bierd::bgp {
 namespace {
 
@@ -36,10 +38,8 @@ Result<> read_encapsulation(const Tlv& tlv, EncapsulationTlv& into) {
     const uint32_t word = in.u32();
     if (!in.ok())
         return fail(malformed_bier, "an encapsulation has {} bytes (RFC 9793 §3.1)", tlv.value.size());
-    into.range = {.type = tlv.type == TlvType::mpls ? EncapsulationType::mpls : EncapsulationType::non_mpls,
-                  .bsl = {static_cast<uint8_t>(word >> 20 & 0xf)},
-                  .max_si = static_cast<uint8_t>(word >> 24),
-                  .first_id = bier::BiftId(word & bier::highest_bift_id)};
+    into.range = bier::from_range_word(
+        tlv.type == TlvType::mpls ? EncapsulationType::mpls : EncapsulationType::non_mpls, word);
     return for_each_tlv(in.rest(), "its encapsulation",
                         [&](const Tlv& nested) { return read_nexthop(nested, into.nexthop); });
 }
@@ -69,7 +69,7 @@ void Tlv::write(Writer& out) const {
 
 void write_encapsulation(Writer& out, const bier::Encapsulation& range, ByteView nested) {
     Writer value;
-    value.u8(range.max_si).u24(range.bsl.code << 20 | range.first_id.value).bytes(nested);
+    value.u32(bier::to_range_word(range)).bytes(nested);
     Tlv{range.type == bier::EncapsulationType::mpls ? TlvType::mpls : TlvType::non_mpls, value.view()}.write(
         out);
 }

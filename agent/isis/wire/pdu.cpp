@@ -8,7 +8,6 @@ namespace bierd::isis {
 
 namespace {
 
-constexpr uint8_t discriminator = 0x83;
 constexpr uint8_t protocol_version = 1;
 constexpr size_t common_header_size = 8;
 

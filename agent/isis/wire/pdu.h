@@ -8,6 +8,10 @@
 namespace bierd::isis {
 
 inline constexpr std::array<uint8_t, 3> llc_header{0xfe, 0xfe, 0x03};
+/// Stands in for the length field in a frame that is too long for one.
+inline constexpr uint16_t ethertype_jumbo_llc = 0x8870;
+/// The first byte of every PDU.
+inline constexpr uint8_t discriminator = 0x83;
 
 inline constexpr PerLevel<MacAddress> all_routers_of_level{{{0x01, 0x80, 0xc2, 0x00, 0x00, 0x14}},
                                                            {{0x01, 0x80, 0xc2, 0x00, 0x00, 0x15}}};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bier/range_word.h"
+
 namespace bierd::isis {
 
 namespace {
@@ -29,12 +31,8 @@ std::optional<bier::Advertisement> read_bier_info(Reader in, const bier::CodePoi
         const bool mpls = tlv.type == code_points.mpls;
         if (!mpls && tlv.type != code_points.non_mpls) continue;
         if (tlv.value.size() != encapsulation_size) return std::nullopt;
-        const uint32_t word = Reader(tlv.value).u32();
-        advertisement.encapsulations.push_back(
-            {.type = mpls ? bier::EncapsulationType::mpls : bier::EncapsulationType::non_mpls,
-             .bsl = {static_cast<uint8_t>(word >> 20 & 0xf)},
-             .max_si = static_cast<uint8_t>(word >> 24),
-             .first_id = bier::BiftId(word & bier::highest_bift_id)});
+        const auto type = mpls ? bier::EncapsulationType::mpls : bier::EncapsulationType::non_mpls;
+        advertisement.encapsulations.push_back(bier::from_range_word(type, Reader(tlv.value).u32()));
     }
     return advertisement;
 }
@@ -46,9 +44,9 @@ Bytes bier_info_sub_tlv(const bier::Advertisement& advertisement, const bier::Co
     // MPLS goes first, because some routers read no further than the first.
     auto encapsulations = advertisement.encapsulations;
     std::ranges::stable_sort(encapsulations, {}, &bier::Encapsulation::type);
-    for (const auto& [type, bsl, max_si, first_id] : encapsulations) {
-        info.u8(type == bier::EncapsulationType::mpls ? code_points.mpls : code_points.non_mpls);
-        info.u8(encapsulation_size).u8(max_si).u24(bsl.code << 20 | first_id.value);
+    for (const bier::Encapsulation& range : encapsulations) {
+        info.u8(range.type == bier::EncapsulationType::mpls ? code_points.mpls : code_points.non_mpls);
+        info.u8(encapsulation_size).u32(bier::to_range_word(range));
     }
     Writer out;
     write_tlv(out, code_points.bier, info.view());
