@@ -32,9 +32,9 @@ std::vector<Problem> BfdService::problems() const {
              "if another BFD daemon has the port, stop it or turn 'bfd' off"}};
 }
 
-void BfdService::read(const Listener& listener) {
+void BfdService::read(const WatchedSocket& listener) {
     for (size_t count = 0; count < 2 * bfd::max_sessions; ++count) {
-        const auto datagram = receive_bfd(listener.socket);
+        const auto datagram = receive_bfd(listener.fd());
         if (!datagram) return;
         engine_.receive(*datagram, io::EventLoop::now());
     }
@@ -59,13 +59,10 @@ void BfdService::open_sockets() {
                 failure = socket.error().message;
                 continue;
             }
-            Listener& listener = listeners_[family];
-            listener.socket = std::move(*socket);
-            listener.watch.emplace(context_.loop, listener.socket.get(), io::Watch::For::reading,
-                                   [this, &listener] {
-                                       read(listener);
-                                       settle();
-                                   });
+            listeners_.try_emplace(family, context_.loop, std::move(*socket), [this, family] {
+                read(listeners_.at(family));
+                settle();
+            });
         }
         if (senders_.contains(peer)) continue;
         if (auto socket = open_bfd_sender(peer)) {

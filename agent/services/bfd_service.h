@@ -3,6 +3,7 @@
 #include "bfd/engine.h"
 #include "io/file_descriptor.h"
 #include "services/service.h"
+#include "services/watched_socket.h"
 
 namespace bierd::services {
 
@@ -25,12 +26,7 @@ public:
     const Tally& rejected() const { return engine_.rejected(); }
 
 private:
-    struct Listener {
-        io::FileDescriptor socket;
-        std::optional<io::Watch> watch;
-    };
-
-    void read(const Listener& listener);
+    void read(const WatchedSocket& listener);
     void on_timer();
     void open_sockets();
     void close_unused_sockets();
@@ -39,7 +35,7 @@ private:
     Context context_;
     bfd::Engine engine_;
     std::vector<underlay::BfdRequest> requests_;
-    std::map<Family, Listener> listeners_;
+    std::map<Family, WatchedSocket> listeners_;
     std::map<Gateway, io::FileDescriptor> senders_;
     std::string socket_failure_;
     Time next_attempt_ = never;  ///< To open the sockets that are missing.

@@ -76,9 +76,7 @@ void BgpService::listen() {
             log::warning("bgp: {}", error);
             continue;
         }
-        Listener& listener = listeners_[family];
-        listener.socket = std::move(*socket);
-        listener.watch.emplace(context().loop, listener.socket.get(), io::Watch::For::reading,
+        listeners_.try_emplace(family, context().loop, std::move(*socket),
                                [this, family] { accept(family); });
     }
     listen_again_.set(error.empty() ? never : io::EventLoop::now() + bgp_listen_retry);
@@ -86,7 +84,7 @@ void BgpService::listen() {
 }
 
 void BgpService::accept(Family family) {
-    auto accepted = bgp_socket::accept(listeners_.at(family).socket);
+    auto accepted = bgp_socket::accept(listeners_.at(family).fd());
     if (!accepted) {
         // Out of descriptors, most likely. The socket would stay ready, and keep the loop spinning.
         log::warning("bgp: {}", accepted.error().message);

@@ -6,6 +6,7 @@
 #include "bgp/engine.h"
 #include "io/file_descriptor.h"
 #include "services/service.h"
+#include "services/watched_socket.h"
 
 namespace bierd::services {
 
@@ -17,11 +18,6 @@ public:
     underlay::Engine& engine() override { return engine_; }
 
 private:
-    struct Listener {
-        io::FileDescriptor socket;
-        std::optional<io::Watch> watch;
-    };
-
     struct Connection {
         io::FileDescriptor socket;
         std::optional<io::Watch> reading;
@@ -45,7 +41,7 @@ private:
 
     bgp::Engine engine_;
     std::vector<bgp::NeighborSettings> neighbors_;
-    std::map<Family, Listener> listeners_;
+    std::map<Family, WatchedSocket> listeners_;
     io::Timer listen_again_;
     std::map<bgp::ConnectionId, Connection> connections_;
     Bytes input_;

@@ -7,20 +7,17 @@
 #include <algorithm>
 
 #include "bgp/wire/message.h"
+#include "services/ip_socket.h"
 
 namespace bierd::services::bgp_socket {
 namespace {
 
 /// Accepted sockets inherit these options.
 Result<io::FileDescriptor> open_stream(Family family) {
-    auto socket = io::open_socket(io::domain_of(family), SOCK_STREAM, IPPROTO_TCP);
-    if (!socket) return socket;
-    constexpr int network_control = IPTOS_CLASS_CS6;
-    auto set = family == Family::ipv4 ? io::set_option(*socket, IPPROTO_IP, IP_TOS, network_control)
-                                      : io::set_option(*socket, IPPROTO_IPV6, IPV6_TCLASS, network_control);
-    if (set) set = io::set_option(*socket, IPPROTO_TCP, TCP_NODELAY, 1);
-    if (!set) return std::unexpected(set.error());
-    return socket;
+    const auto network_control = family == Family::ipv4
+                                     ? SocketOption{IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6}
+                                     : SocketOption{IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6};
+    return open_ip_socket(family, SOCK_STREAM, IPPROTO_TCP, {network_control, {IPPROTO_TCP, TCP_NODELAY, 1}});
 }
 
 // RFC 2385

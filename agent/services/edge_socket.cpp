@@ -1,13 +1,13 @@
 #include "services/edge_socket.h"
 
 #include <linux/filter.h>
-#include <linux/if_packet.h>
 #include <net/ethernet.h>
 #include <netinet/in.h>
 
-#include <algorithm>
+#include <array>
 
-#include "io/socket.h"
+#include "services/packet_socket.h"
+#include "services/socket_buffers.h"
 
 namespace bierd::services {
 namespace {
@@ -60,18 +60,10 @@ Result<io::FileDescriptor> open_membership_socket(IfIndex interface) {
     if (auto set = io::set_option(*socket, SOL_SOCKET, SO_ATTACH_FILTER, filter); !set) {
         return std::unexpected(set.error());
     }
-    for (const auto& [forced, capped] :
-         {std::pair{SO_RCVBUFFORCE, SO_RCVBUF}, std::pair{SO_SNDBUFFORCE, SO_SNDBUF}}) {
-        if (!io::set_option(*socket, SOL_SOCKET, forced, edge_buffer_size)) {
-            std::ignore = io::set_option(*socket, SOL_SOCKET, capped, edge_buffer_size);
-        }
-    }
-    const sockaddr_ll address{.sll_family = AF_PACKET,
-                              .sll_protocol = htons(ETH_P_ALL),
-                              .sll_ifindex = static_cast<int>(interface.value)};
-    if (bind(socket->get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
-        return io::system_failure("bind a packet socket");
-    }
+    enlarge_receive_buffer(*socket, edge_buffer_size);
+    enlarge_send_buffer(*socket, edge_buffer_size);
+    if (const auto bound = bind_to_link(*socket, interface, ETH_P_ALL); !bound)
+        return std::unexpected(bound.error());
     return socket;
 }
 
@@ -80,18 +72,12 @@ Result<io::FileDescriptor> open_query_socket(IfIndex interface, Family family) {
     auto socket = io::open_socket(io::domain_of(family), SOCK_RAW, IPPROTO_RAW);
     if (!socket) return socket;
     const int index = interface.value;
-    std::ignore = io::set_option(*socket, SOL_SOCKET, SO_SNDBUFFORCE, edge_buffer_size);
+    enlarge_send_buffer(*socket, edge_buffer_size);
     const auto set = family == Family::ipv4 ? io::set_option(*socket, IPPROTO_IP, IP_MULTICAST_IF,
                                                              ip_mreqn{.imr_ifindex = index})
                                             : io::set_option(*socket, IPPROTO_IPV6, IPV6_MULTICAST_IF, index);
     if (!set) return std::unexpected(set.error());
     return socket;
-}
-
-Result<> send_datagram(const io::FileDescriptor& socket, ByteView packet, const sockaddr* to,
-                       socklen_t size) {
-    if (sendto(socket.get(), packet.data(), packet.size(), 0, to, size) >= 0) return {};
-    return io::system_failure("send IGMP or MLD");
 }
 
 }  // namespace
@@ -102,12 +88,11 @@ Result<std::unique_ptr<EdgeSocket>> EdgeSocket::open(io::EventLoop& loop, IfInde
     if (!descriptor) return std::unexpected(descriptor.error());
     auto socket = std::make_unique<EdgeSocket>();
     socket->handler_ = std::move(handler);
-    socket->link_socket_ = std::move(*descriptor);
-    socket->watch_ = std::make_unique<io::Watch>(loop, socket->link_socket_.get(), io::Watch::For::reading,
-                                                 [self = socket.get(), drained = std::move(drained)] {
-                                                     self->read_batch();
-                                                     drained();
-                                                 });
+    socket->link_socket_.emplace(loop, std::move(*descriptor),
+                                 [self = socket.get(), drained = std::move(drained)] {
+                                     self->read_batch();
+                                     drained();
+                                 });
     return socket;
 }
 
@@ -120,25 +105,19 @@ Result<> EdgeSocket::send(const edge::Transmission& transmission) {
 void EdgeSocket::read_batch() const {
     std::array<uint8_t, UINT16_MAX> buffer;
     for (int count = 0; count < edge_batch_size; ++count) {
-        sockaddr_ll from{};
-        socklen_t from_size = sizeof from;
-        const ssize_t size = recvfrom(link_socket_.get(), buffer.data(), buffer.size(), 0,
-                                      reinterpret_cast<sockaddr*>(&from), &from_size);
-        if (size < 0) return;
-        if (from.sll_pkttype == PACKET_OTHERHOST) continue;
-        handler_(ntohs(from.sll_protocol) == ETHERTYPE_IP ? Family::ipv4 : Family::ipv6,
-                 ByteView(buffer).first(size), from.sll_pkttype == PACKET_OUTGOING);
+        const auto frame = receive_frame(link_socket_->fd(), buffer);
+        if (!frame) return;
+        if (frame->for_other_host) continue;
+        handler_(frame->protocol == ETHERTYPE_IP ? Family::ipv4 : Family::ipv6, frame->payload,
+                 frame->outgoing);
     }
 }
 
 Result<> EdgeSocket::send_on_link(const edge::Transmission& transmission) const {
-    sockaddr_ll to{.sll_family = AF_PACKET,
-                   .sll_protocol = htons(transmission.destination.is_v4() ? ETHERTYPE_IP : ETHERTYPE_IPV6),
-                   .sll_ifindex = static_cast<int>(transmission.interface.value),
-                   .sll_halen = ETH_ALEN};
-    std::ranges::copy(MacAddress::of_group(transmission.destination).bytes, to.sll_addr);
-    return send_datagram(link_socket_, transmission.packet, reinterpret_cast<const sockaddr*>(&to),
-                         sizeof to);
+    const IpAddress& group = transmission.destination;
+    return send_frame(link_socket_->fd(), transmission.interface,
+                      group.is_v4() ? ETHERTYPE_IP : ETHERTYPE_IPV6, MacAddress::of_group(group),
+                      transmission.packet);
 }
 
 Result<> EdgeSocket::send_through_stack(const edge::Transmission& transmission) {
@@ -149,7 +128,10 @@ Result<> EdgeSocket::send_through_stack(const edge::Transmission& transmission) 
         raw_sockets_[family] = std::move(*socket);
     }
     const io::SocketAddress to(transmission.destination, 0, transmission.interface);
-    return send_datagram(raw_sockets_[family], transmission.packet, to.get(), to.size());
+    const Bytes& packet = transmission.packet;
+    if (sendto(raw_sockets_[family].get(), packet.data(), packet.size(), 0, to.get(), to.size()) >= 0)
+        return {};
+    return io::system_failure("send");
 }
 
 }  // namespace bierd::services

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "edge/outbox.h"
-#include "io/event_loop.h"
-#include "io/file_descriptor.h"
+#include "services/watched_socket.h"
 
 namespace bierd::services {
 
@@ -27,9 +27,8 @@ private:
     Result<> send_through_stack(const edge::Transmission& transmission);
 
     Handler handler_;
-    io::FileDescriptor link_socket_;
+    std::optional<WatchedSocket> link_socket_;
     std::map<Family, io::FileDescriptor> raw_sockets_;
-    std::unique_ptr<io::Watch> watch_;
 };
 
 }  // namespace bierd::services

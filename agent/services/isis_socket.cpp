@@ -3,12 +3,12 @@
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <linux/pkt_sched.h>
-#include <netinet/in.h>
 
 #include <algorithm>
 
-#include "io/socket.h"
 #include "isis/wire/pdu.h"
+#include "services/packet_socket.h"
+#include "services/socket_buffers.h"
 
 namespace bierd::services {
 
@@ -18,57 +18,41 @@ constexpr size_t isis_packets_per_turn = 64;
 /// Holds the burst of a neighbour that sends its whole database at once.
 constexpr int isis_buffer_size = 4 << 20;
 
-sockaddr_ll link_layer_address(IfIndex interface, uint16_t protocol, const MacAddress& mac = {}) {
-    sockaddr_ll address{.sll_family = AF_PACKET,
-                        .sll_protocol = htons(protocol),
-                        .sll_ifindex = static_cast<int>(interface.value),
-                        .sll_halen = ETH_ALEN};
-    std::ranges::copy(mac.bytes, address.sll_addr);
-    return address;
-}
-
 Result<io::FileDescriptor> open_llc_socket(IfIndex interface, uint16_t protocol) {
     auto socket = io::open_socket(AF_PACKET, SOCK_DGRAM, 0);
     if (!socket) return socket;
-    const sockaddr_ll address = link_layer_address(interface, protocol);
-    if (bind(socket->get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0)
-        return io::system_failure("bind a packet socket");
+    if (const auto bound = bind_to_link(*socket, interface, protocol); !bound)
+        return std::unexpected(bound.error());
 
     for (const MacAddress& group :
          {isis::all_routers_of_level.one, isis::all_routers_of_level.two, isis::all_intermediate_systems}) {
-        packet_mreq membership{
-            .mr_ifindex = address.sll_ifindex, .mr_type = PACKET_MR_MULTICAST, .mr_alen = ETH_ALEN};
+        packet_mreq membership{.mr_ifindex = static_cast<int>(interface.value),
+                               .mr_type = PACKET_MR_MULTICAST,
+                               .mr_alen = ETH_ALEN};
         std::ranges::copy(group.bytes, membership.mr_address);
         if (const auto joined = io::set_option(*socket, SOL_PACKET, PACKET_ADD_MEMBERSHIP, membership);
             !joined)
             return std::unexpected(joined.error());
     }
-    // IS-IS works without these, and a container may refuse them.
+    // IS-IS works without it, and a container may refuse it.
     std::ignore = io::set_option(*socket, SOL_SOCKET, SO_PRIORITY, int{TC_PRIO_CONTROL});
-    if (!io::set_option(*socket, SOL_SOCKET, SO_RCVBUFFORCE, isis_buffer_size))
-        std::ignore = io::set_option(*socket, SOL_SOCKET, SO_RCVBUF, isis_buffer_size);
+    enlarge_receive_buffer(*socket, isis_buffer_size);
     return socket;
 }
 
-std::vector<underlay::Packet> read_llc_socket(int socket, IfIndex interface) {
+std::vector<underlay::Packet> read_llc_socket(const io::FileDescriptor& socket, IfIndex interface) {
     std::vector<underlay::Packet> packets;
     std::array<uint8_t, UINT16_MAX> buffer;
     for (size_t count = 0; count < isis_packets_per_turn; ++count) {
-        sockaddr_ll from{};
-        socklen_t from_size = sizeof from;
-        const ssize_t size =
-            recvfrom(socket, buffer.data(), buffer.size(), 0, reinterpret_cast<sockaddr*>(&from), &from_size);
-        if (size < 0) break;
+        const auto frame = receive_frame(socket, buffer);
+        if (!frame) break;
         // The frames of a VLAN on this interface show up as another host's, or under the VLAN's own index.
-        if (from.sll_pkttype == PACKET_OTHERHOST || std::cmp_not_equal(from.sll_ifindex, interface.value))
-            continue;
-        Reader frame(ByteView(buffer).first(size));
-        if (!std::ranges::equal(frame.bytes(isis::llc_header.size()), isis::llc_header)) continue;
-        const ByteView pdu = frame.rest();
-        Reader source(from.sll_addr);
-        packets.push_back({.interface = interface,
-                           .source_mac = MacAddress::read(source),
-                           .payload = Bytes(pdu.begin(), pdu.end())});
+        if (frame->for_other_host || frame->interface != interface) continue;
+        Reader in(frame->payload);
+        if (!std::ranges::equal(in.bytes(isis::llc_header.size()), isis::llc_header)) continue;
+        const ByteView pdu = in.rest();
+        packets.push_back(
+            {.interface = interface, .source_mac = frame->source, .payload = Bytes(pdu.begin(), pdu.end())});
     }
     return packets;
 }
@@ -82,11 +66,10 @@ Result<std::unique_ptr<IsisSocket>> IsisSocket::open(io::EventLoop& loop, IfInde
     for (size_t i = 0; i < protocols.size(); ++i) {
         auto socket = open_llc_socket(interface, protocols.at(i));
         if (!socket) return std::unexpected(socket.error());
-        Binding& binding = opened->bindings_.at(i);
-        binding.socket = std::move(*socket);
-        const int fd = binding.socket.get();
-        binding.watch.emplace(loop, fd, io::Watch::For::reading,
-                              [fd, interface, receiver] { receiver(read_llc_socket(fd, interface)); });
+        auto& binding = opened->bindings_.at(i);
+        binding.emplace(loop, std::move(*socket), [&binding, interface, receiver] {
+            receiver(read_llc_socket(binding->fd(), interface));
+        });
     }
     return opened;
 }
@@ -94,14 +77,8 @@ Result<std::unique_ptr<IsisSocket>> IsisSocket::open(io::EventLoop& loop, IfInde
 Result<> IsisSocket::send(const underlay::Packet& packet) const {
     const Bytes frame = Writer().bytes(isis::llc_header).bytes(packet.payload).take();
     // For ETH_P_802_2 the kernel writes the length where the Ethertype would be.
-    const sockaddr_ll to = link_layer_address(
-        packet.interface, frame.size() > ETH_DATA_LEN ? isis::ethertype_jumbo_llc : ETH_P_802_2,
-        packet.destination_mac);
-    if (sendto(bindings_.front().socket.get(), frame.data(), frame.size(), 0,
-               reinterpret_cast<const sockaddr*>(&to), sizeof to) < 0) {
-        return io::system_failure("send");
-    }
-    return {};
+    const uint16_t protocol = frame.size() > ETH_DATA_LEN ? isis::ethertype_jumbo_llc : ETH_P_802_2;
+    return send_frame(bindings_.front()->fd(), packet.interface, protocol, packet.destination_mac, frame);
 }
 
 }  // namespace bierd::services

@@ -5,8 +5,7 @@
 #include <functional>
 #include <optional>
 
-#include "io/event_loop.h"
-#include "io/file_descriptor.h"
+#include "services/watched_socket.h"
 #include "underlay/engine.h"
 
 namespace bierd::services {
@@ -23,14 +22,9 @@ public:
     Result<> send(const underlay::Packet& packet) const;
 
 private:
-    struct Binding {
-        io::FileDescriptor socket;
-        std::optional<io::Watch> watch;
-    };
-
     /// One for frames with a length field, and one for those too long for it. A single socket for all
     /// protocols would make the kernel show it every forwarded packet too.
-    std::array<Binding, 2> bindings_;
+    std::array<std::optional<WatchedSocket>, 2> bindings_;
 };
 
 }  // namespace bierd::services

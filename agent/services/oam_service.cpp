@@ -10,8 +10,7 @@ namespace bierd::services {
 OamService::OamService(Context context, std::function<void(const bier::Packet&)> send)
     : Service(std::move(context)),
       send_(std::move(send)),
-      engine_(std::random_device()(), std::chrono::system_clock::now().time_since_epoch() -
-                                          io::EventLoop::now().time_since_epoch()) {}
+      engine_(std::random_device()(), calendar_offset()) {}
 
 void OamService::receive(const bier::Packet& packet) {
     engine_.receive(packet, io::EventLoop::now());

@@ -15,12 +15,10 @@ ospf::Startup read_ospf_startup(const io::StateFile& file, bool restarting) {
     int64_t saved_offset = INT64_MIN;
     bool planned = false;
     if (const auto content = file.load()) std::istringstream(*content) >> saved_offset >> planned;
-    const Duration offset =
-        std::chrono::system_clock::now().time_since_epoch() - io::EventLoop::now().time_since_epoch();
 
     using Kind = ospf::Startup::Kind;
     const Kind after_stop = planned ? Kind::after_planned_stop : Kind::after_crash;
-    return {restarting ? after_stop : Kind::fresh, std::max(offset, Duration(saved_offset) + 1s)};
+    return {restarting ? after_stop : Kind::fresh, std::max(calendar_offset(), Duration(saved_offset) + 1s)};
 }
 
 }  // namespace

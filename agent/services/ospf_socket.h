@@ -1,7 +1,6 @@
 #pragma once
 
-#include "io/event_loop.h"
-#include "io/socket.h"
+#include "services/watched_socket.h"
 #include "underlay/engine.h"
 
 namespace bierd::services {
@@ -24,11 +23,10 @@ private:
 
     Result<> change_group(int option, const IpAddress& group) const;
 
-    io::FileDescriptor fd_;
     Family family_;
     IfIndex interface_;
     std::vector<IpAddress> groups_;
-    io::Watch watch_;
+    WatchedSocket socket_;
 };
 
 }  // namespace bierd::services

@@ -2,6 +2,10 @@
 
 namespace bierd::services {
 
+Duration calendar_offset() {
+    return std::chrono::system_clock::now().time_since_epoch() - io::EventLoop::now().time_since_epoch();
+}
+
 Service::Service(Context context)
     : context_(std::move(context)), timer_(context_.loop, [this] {
           const Time start = io::EventLoop::now();

@@ -20,6 +20,9 @@ struct Context {
     io::Callback changed;
 };
 
+/// Added to the event loop's time, it gives the time since 1970.
+Duration calendar_offset();
+
 class Service {
 public:
     explicit Service(Context context);
