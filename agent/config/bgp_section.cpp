@@ -3,6 +3,8 @@
 #include <set>
 
 #include "bgp/wire/as_path.h"
+#include "config/bgp_prefix_list.h"
+#include "config/secrets.h"
 #include "config/values.h"
 
 namespace bierd::config {
@@ -31,38 +33,6 @@ Type<uint32_t> bgp_as_number() {
         .checked([](uint32_t as, const Node& node, Errors& errors) {
             if (as == bgp::as_trans) errors.add(node, fmt::format("AS {} is reserved (RFC 6793 §9)", as));
         });
-}
-
-Type<IpPrefix> bgp_network() {
-    return ip_prefix().checked([](const IpPrefix& prefix, const Node& node, Errors& errors) {
-        if (prefix != prefix.network()) {
-            errors.add(node, fmt::format("{} has host bits; did you mean {}?", prefix, prefix.network()));
-        }
-    });
-}
-
-Type<bgp::PrefixRule> bgp_prefix_rule() {
-    using bgp::PrefixRule;
-    const auto length = yaml::integer<uint8_t>(0, 128);
-    const auto rule =
-        Record<PrefixRule>()
-            .optional("permit", &PrefixRule::prefix, bgp_network(),
-                      "Lets this prefix and those inside it pass")
-            .optional("deny", &PrefixRule::prefix, bgp_network(), "Stops this prefix and those inside it")
-            .optional("min-length", &PrefixRule::min_length, length, "The shortest length that matches")
-            .optional("max-length", &PrefixRule::max_length, length, "The longest length that matches")
-            .type()
-            .checked([](PrefixRule& rule, const Node& node, Errors& errors) {
-                rule.permit = node.find("permit") != nullptr;
-                if (rule.permit == (node.find("deny") != nullptr)) {
-                    errors.add(node, "give either 'permit' or 'deny'");
-                } else if (std::max(rule.min_length, rule.prefix.length) >
-                           std::min(rule.max_length, rule.prefix.address.bits())) {
-                    errors.add(node, fmt::format("no prefix inside {} has such a length", rule.prefix));
-                }
-            });
-    return yaml::short_or_long(
-        bgp_network().then([](const IpPrefix& prefix) { return PrefixRule{true, prefix}; }), rule);
 }
 
 Type<bgp::AddressFamilies> bgp_families() {

@@ -8,6 +8,7 @@
 
 #include "bgp/settings.h"
 #include "bier/sub_domain.h"
+#include "config/metrics_section.h"
 #include "dataplane/settings.h"
 #include "edge/settings.h"
 #include "isis/settings.h"
@@ -16,13 +17,6 @@
 #include "yaml/type.h"
 
 namespace bierd::config {
-
-struct Endpoint {
-    IpAddress address;
-    uint16_t port = 0;
-
-    bool operator==(const Endpoint&) const = default;
-};
 
 struct Config {
     RouterId router_id;

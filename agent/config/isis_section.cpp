@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "config/secrets.h"
 #include "config/spf_backoff_section.h"
 #include "config/values.h"
 

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/text.h"
+#include "config/secrets.h"
 #include "config/spf_backoff_section.h"
 #include "config/values.h"
 

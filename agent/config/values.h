@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/address.h"
-#include "base/digest.h"
 #include "bier/advertisement.h"
 #include "underlay/bfd_request.h"
 #include "yaml/type.h"
@@ -22,12 +21,5 @@ yaml::Type<bier::CodePoints> code_points(bier::Protocol protocol);
 
 /// `true`, `false` or `{interval: MILLISECONDS, multiplier: N}`.
 yaml::Type<std::optional<underlay::BfdTimers>> bfd_timers();
-
-/// Key material, for keys that must be named `secret` and `secret-file`: `reload --dry-run` hides the first
-/// by that name. The path counts from the router file, and a final line end is not part of the secret.
-yaml::Type<Secret> secret();
-yaml::Type<Secret> secret_file();
-/// For a record that has both keys: reports unless exactly one is given.
-void require_one_secret(const yaml::Node& record, yaml::Errors& errors);
 
 }  // namespace bierd::config
