@@ -3,7 +3,7 @@
 
 #include "base/result.h"
 #include "isis/settings.h"
-#include "isis/wire/tlv.h"
+#include "isis/wire/traits.h"
 #include "underlay/engine.h"
 #include "underlay/jitter.h"
 

@@ -77,8 +77,7 @@ Result<const bier::Bifts*> Engine::choose_bifts(const Request& request) const {
     if (bifts->own_id == bier::no_bfr_id) {
         return fail("no-bfr-id",
                     "this router has no BFR-id in use in sub-domain {}, and replies travel by BIER, so none "
-                    "could reach "
-                    "it: probe from a router that has one",
+                    "could reach it: probe from a router that has one",
                     sub_domain);
     }
     return bifts;

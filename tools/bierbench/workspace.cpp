@@ -4,6 +4,7 @@
 
 #include "bierlab/inspect/convergence.h"
 #include "bierlab/system/failure.h"
+#include "bierlab/system/workspace.h"
 
 namespace bierd::bench {
 namespace {

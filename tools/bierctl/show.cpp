@@ -3,80 +3,12 @@
 #include "base/table.h"
 #include "base/text.h"
 #include "bierctl/json_text.h"
+#include "bierctl/show_bift.h"
 
 namespace bierd::bierctl {
 namespace {
 
 using control::Json;
-
-/// bierd sends each next hop of a table once; scripts get it inside every entry.
-Json expand_entry(const Json& entry, const Json& next_hops) {
-    Json expanded = entry;
-    for (Json& path : expanded["next-hops"]) {
-        Json backup;
-        if (!path["backup"].is_null()) {
-            backup = next_hops.at(path["backup"].get<size_t>());
-            backup.erase("f-bm");
-            backup["protects"] = path["protects"];
-        }
-        path = next_hops.at(path["primary"].get<size_t>());
-        path["backup"] = std::move(backup);
-    }
-    return expanded;
-}
-
-/// An entry a line, because with every F-BM in every entry the whole can run to a hundred megabytes.
-void print_bifts_as_json(const Json& bifts) {
-    fmt::print("{{\"bifts\": [");
-    for (const Json& bift : bifts) {
-        fmt::print("{}\n  {{\"sub-domain\": {}, \"bsl\": {}, \"si\": {}, \"entries\": [",
-                   &bift == &bifts.front() ? "" : ",", bift["sub-domain"].dump(), bift["bsl"].dump(),
-                   bift["si"].dump());
-        const Json& entries = bift["entries"];
-        for (const Json& entry : entries) {
-            fmt::print("{}\n    {}", &entry == &entries.front() ? "" : ",",
-                       control::dump(expand_entry(entry, bift["next-hops"])));
-        }
-        fmt::print("]}}");
-    }
-    fmt::print("]}}\n");
-}
-
-std::string describe_way(const Json& hop) {
-    std::string text = cell(hop["interface"]);
-    if (!hop["tunnel"].is_null()) text += fmt::format(" ({})", cell(hop["tunnel"]["type"]));
-    if (hop["down"].get<bool>()) return text + " DOWN";
-    return hop["resolved"].get<bool>() ? text : text + " UNRESOLVED";
-}
-
-void print_bift(const Json& bift) {
-    fmt::print("Sub-domain {}, BSL {}, set {}\n", cell(bift["sub-domain"]), cell(bift["bsl"]),
-               cell(bift["si"]));
-    const Json& hops = bift["next-hops"];
-    Table table({"BFR-ID", "BFR-PREFIX", "F-BM", "BFR-NBR", "INTERFACE", "BIFT-ID", "BACKUP"});
-    for (const Json& entry : bift["entries"]) {
-        std::string id = cell(entry["bfr-id"]);
-        std::string prefix = cell(entry["bfr-prefix"]);
-        if (entry["next-hops"].empty())
-            table.add({id, prefix, "-", entry["local"].get<bool>() ? "this router" : "unreachable"});
-        for (const Json& path : entry["next-hops"]) {
-            const Json& hop = hops.at(path["primary"].get<size_t>());
-            std::string backup = "-";
-            if (!path["backup"].is_null()) {
-                const Json& other = hops.at(path["backup"].get<size_t>());
-                backup = fmt::format("{} on {}, for the {}", cell(other["bfr-nbr"]), describe_way(other),
-                                     cell(path["protects"]));
-            }
-            const std::string fbm = describe_ids(hop["f-bm"]);
-            constexpr size_t widest_fbm = 40;
-            table.add({std::exchange(id, ""), std::exchange(prefix, ""),
-                       fbm.size() > widest_fbm ? fbm.substr(0, fbm.rfind(',', widest_fbm)) + ", ..." : fbm,
-                       cell(hop["bfr-nbr"]), describe_way(hop),
-                       fmt::format("{} {}", cell(hop["type"]), cell(hop["bift-id"])), backup});
-        }
-    }
-    table.print();
-}
 
 /// Nested counts as "drops.ttl-expired", those at zero left out.
 void add_counts(Table& table, const std::string& name, const Json& value) {
@@ -152,10 +84,7 @@ int show(const Client& client, const std::string& topic, bool json) {
     if (json) {
         topic == "bift" ? print_bifts_as_json(result->front()) : print_json(*result);
     } else if (topic == "bift") {
-        for (const Json& bift : result->front()) {
-            if (&bift != &result->front().front()) fmt::print("\n");
-            print_bift(bift);
-        }
+        print_bifts(result->front());
     } else if (topic == "status" || topic == "counters") {
         print_summary(*result, topic == "status" ? "STATUS" : "COUNTER");
     } else if (topic == "interfaces") {

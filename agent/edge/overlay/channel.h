@@ -1,32 +1,12 @@
-// IGMP or MLD inside BIER (draft-ietf-bier-mld-06): who can be reached, and the wrapping of messages.
+// IGMP or MLD inside BIER (draft-ietf-bier-mld-06): the wrapping of messages.
 #pragma once
 
-#include "bier/bift.h"
-#include "edge/demand.h"
 #include "edge/outbox.h"
+#include "edge/overlay/domain.h"
 #include "edge/settings.h"
 #include "edge/wire/message.h"
 
 namespace bierd::edge {
-
-/// The domain as the overlay sees it.
-struct Domain {
-    struct Own {
-        bier::BfrId id;
-        IpAddress prefix;
-        bier::Bsl bsl;
-
-        bool operator==(const Own&) const = default;
-    };
-
-    static Domain of(const bier::Tables& tables);
-    std::set<Bfer> own_ids() const;
-
-    std::map<bier::SubDomainId, Own> sub_domains;  ///< Those in which this router has a BFR-id.
-    std::set<Bfer> reachable;                      ///< In those sub-domains.
-
-    bool operator==(const Domain&) const = default;
-};
 
 class Channel {
 public:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "isis/wire/pdu.h"
+#include "isis/wire/traits.h"
 
 namespace bierd::isis {
 

@@ -3,6 +3,7 @@
 
 #include "bier/advertisement.h"
 #include "isis/wire/pdu.h"
+#include "isis/wire/traits.h"
 
 namespace bierd::isis {
 

@@ -13,6 +13,7 @@
 #include "bierlab/run/wiring.h"
 #include "bierlab/system/failure.h"
 #include "bierlab/system/interruption.h"
+#include "bierlab/system/workspace.h"
 
 namespace bierd::lab {
 namespace {

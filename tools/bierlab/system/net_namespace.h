@@ -32,10 +32,4 @@ private:
     Path file_;
 };
 
-/// Makes the directory and mounts a BPF file system on it.
-void mount_bpf(const Path& directory);
-
-/// Ends every process in the namespaces that are mounted below a directory, then unmounts and removes it all.
-void remove_workspace(const Path& directory);
-
 }  // namespace bierd::lab
