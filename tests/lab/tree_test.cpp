@@ -15,8 +15,8 @@ links: [[b, a], [b, old], [old, c]]
     const NextHop to_c{lab.node("c").router_id(), "eth1", true};
     const std::map<std::string, std::vector<BiftEntry>> tables = {
         {"a", {{0, 64, 2, {to_c}}, {0, 256, 2, {to_b}}, {0, 256, 3, {to_b}}, {0, 256, 4, {to_b}}}},
-        {"b", {{0, 256, 2, {}}, {0, 256, 3, {to_c}}}},
-        {"c", {{0, 256, 3, {}}}}};
+        {"b", {{0, 256, 2, {}, true}, {0, 256, 3, {to_c}}}},
+        {"c", {{0, 256, 3, {}, true}}}};
     const Tree tree =
         follow_bifts(lab, [&](const Node& router) { return tables.at(router.name); }, lab.node("a"),
                      {.bsls = {256}}, {bier::BfrId(2), bier::BfrId(3), bier::BfrId(4)});
@@ -28,6 +28,13 @@ links: [[b, a], [b, old], [old, c]]
     CHECK(dot.contains(R"("b" -> "c" [dir=forward, label="tunnel\n0100\n{3}")"));
     CHECK(dot.contains(R"(b\nBFR-id 2\ncannot reach 4)"));
     CHECK(dot.contains(R"(old\nFRR, no BIER)"));
+}
+
+TEST_CASE("a BFER that is known but has no next hop is a dead end") {
+    const Topology lab = parse_lab("name: x\nnodes: {a: }");
+    const auto unreachable = [](const Node&) { return std::vector<BiftEntry>{{0, 256, 9, {}}}; };
+    const Tree tree = follow_bifts(lab, unreachable, lab.node("a"), {.bsls = {256}}, {bier::BfrId(9)});
+    CHECK(to_dot(lab, {.tree = tree}).contains("cannot reach 9"));
 }
 
 TEST_CASE("a loop in the BIFTs ends the tree") {

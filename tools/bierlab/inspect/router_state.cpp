@@ -89,6 +89,7 @@ std::vector<BiftEntry> bift_entries(const Lab& lab, const Node& router) {
             table.at("sub-domain").get_to(entry.sub_domain);
             table.at("bsl").get_to(entry.bsl);
             row.at("bfr-id").get_to(entry.bfr_id);
+            row.at("local").get_to(entry.local);
             for (const json& hop : row.at("next-hops")) entry.next_hops.push_back(to_next_hop(hop));
         }
     }

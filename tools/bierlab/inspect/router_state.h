@@ -39,6 +39,7 @@ struct BiftEntry {
     unsigned bsl = 0;
     unsigned bfr_id = 0;
     std::vector<NextHop> next_hops;
+    bool local = false;  ///< The router's own BFR-id.
 };
 
 std::vector<Membership> memberships(const Lab& lab, const Node& node);

@@ -51,9 +51,9 @@ Tree follow_bifts(const Topology& lab, const BiftSource& bifts, const Node& ingr
                 return row.sub_domain == membership.sub_domain && row.bsl == membership.bsls.front() &&
                        row.bfr_id == bit.value;
             });
-            if (entry != entries.end() && entry->next_hops.empty()) continue;
-            const Node* next =
-                entry != entries.end() ? lab.owner_of(entry->next_hops.front().neighbor) : nullptr;
+            if (entry != entries.end() && entry->local) continue;
+            const bool has_path = entry != entries.end() && !entry->next_hops.empty();
+            const Node* next = has_path ? lab.owner_of(entry->next_hops.front().neighbor) : nullptr;
             if (next == nullptr || !visited.emplace(router, bit).second) {
                 tree.dead_ends.emplace_back(router, bit);
                 continue;
