@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "config/secrets.h"
+#include "config/keys.h"
 #include "config/spf_backoff_section.h"
 #include "config/values.h"
 
@@ -45,7 +45,7 @@ Type<std::set<isis::MtId>> isis_topologies() {
 }
 
 Type<isis::PerFamily<bool>> isis_families() {
-    return yaml::list(yaml::choice<Family>({{"ipv4", Family::ipv4}, {"ipv6", Family::ipv6}}))
+    return yaml::list(address_family())
         .checked([](const std::vector<Family>& families, const Node& node, Errors& errors) {
             if (families.empty()) errors.add(node, "give ipv4, ipv6 or both");
         })
@@ -65,7 +65,7 @@ Type<std::string> isis_hostname() {
         });
 }
 
-Type<isis::Key> isis_key() {
+yaml::Record<isis::Key> isis_key() {
     using isis::Key;
     const auto algorithm = yaml::choice<Hash>({{"hmac-md5", Hash::md5},
                                                {"hmac-sha-1", Hash::sha1},
@@ -77,37 +77,23 @@ Type<isis::Key> isis_key() {
     return yaml::Record<Key>()
         .optional("id", &Key::id, yaml::integer<uint16_t>(0, 65535),
                   "Sent with each packet, except by hmac-md5. Default: 0")
-        .optional("algorithm", &Key::hash, algorithm, "Default: hmac-sha-256")
-        .optional("secret", &Key::secret, secret(), "The key, as text")
-        .optional("secret-file", &Key::secret, secret_file(), "A file that holds the key")
-        .type()
-        .checked([](const Key&, const Node& node, Errors& errors) { require_one_secret(node, errors); });
+        .optional("algorithm", &Key::algorithm, algorithm, "Default: hmac-sha-256");
 }
 
 Type<isis::Keys> isis_keys() {
     struct Authentication {
         isis::Keys keys;
-        std::optional<uint16_t> send_key;
+        std::optional<uint32_t> send_key;
     };
     return yaml::Record<Authentication>()
-        .required("keys", &Authentication::keys, yaml::list(isis_key()), "All are accepted")
+        .required("keys", &Authentication::keys, key_list(isis_key()), "All are accepted")
         .optional("send-key", &Authentication::send_key, yaml::integer<uint16_t>(0, 65535),
                   "The id of the key to send with. Default: the first")
         .type()
         .checked([](Authentication& read, const Node& node, Errors& errors) {
-            if (read.keys.empty()) errors.add(node["keys"], "give at least one key");
-            for (size_t i = 0; i < read.keys.size(); ++i) {
-                const uint16_t id = read.keys[i].id;
-                if (&*std::ranges::find(read.keys, id, &isis::Key::id) != &read.keys[i])
-                    errors.add(node["keys"][i], fmt::format("key {} is given twice", id));
-            }
-            if (!read.send_key) return;
-            const auto sender = std::ranges::find(read.keys, *read.send_key, &isis::Key::id);
-            if (sender == read.keys.end()) {
-                errors.add(node["send-key"], fmt::format("there is no key {}", *read.send_key));
-            } else {
-                std::iter_swap(read.keys.begin(), sender);
-            }
+            check_send_key(read.keys, read.send_key, node, errors);
+            std::ranges::stable_partition(read.keys,
+                                          [&](const isis::Key& key) { return key.id == read.send_key; });
         })
         .then([](const Authentication& read) { return read.keys; });
 }

@@ -1,10 +1,9 @@
 #include "config/ospf_section.h"
 
 #include <algorithm>
-#include <set>
 
 #include "base/text.h"
-#include "config/secrets.h"
+#include "config/keys.h"
 #include "config/spf_backoff_section.h"
 #include "config/values.h"
 
@@ -39,20 +38,7 @@ Type<ospf::AreaId> area_id() {
     return type;
 }
 
-/// A list in which no two items have the same `id`.
-template <class T, class Member>
-Type<std::vector<T>> distinct(const Type<T>& item, Member T::* id, const char* what) {
-    return yaml::list(item).checked(
-        [id, what](const std::vector<T>& items, const Node& node, Errors& errors) {
-            std::set<Member> seen;
-            for (size_t i = 0; i < items.size(); ++i) {
-                if (!seen.insert(items[i].*id).second)
-                    errors.add(node[i], fmt::format("{} {} is given twice", what, items[i].*id));
-            }
-        });
-}
-
-Type<ospf::Key> key(bool version_2) {
+Record<ospf::Key> key(bool version_2) {
     std::vector<std::pair<std::string, Hash>> algorithms{{"hmac-sha-1", Hash::sha1},
                                                          {"hmac-sha-256", Hash::sha256},
                                                          {"hmac-sha-384", Hash::sha384},
@@ -67,23 +53,13 @@ Type<ospf::Key> key(bool version_2) {
         .required("id", &ospf::Key::id, integer<uint32_t>(0, version_2 ? UINT32_MAX : UINT16_MAX),
                   "The key's number on the wire")
         .optional("algorithm", &ospf::Key::algorithm, yaml::choice(algorithms, refused),
-                  "Default: hmac-sha-256")
-        .optional("secret", &ospf::Key::secret, secret(), "The secret itself")
-        .optional("secret-file", &ospf::Key::secret, secret_file(), "A file that holds the secret")
-        .type()
-        .checked([](const ospf::Key& read, const Node& node, Errors& errors) {
-            require_one_secret(node, errors);
-            if (read.algorithm == Hash::md5 && read.secret.bytes.size() > longest_md5_secret)
-                errors.add(node, fmt::format("an MD5 secret has at most {} bytes", longest_md5_secret));
-        });
+                  "Default: hmac-sha-256");
 }
 
 Type<ospf::Authentication> authentication(bool version_2) {
     using ospf::Authentication;
     Record<Authentication> record;
-    record
-        .required("keys", &Authentication::keys, distinct(key(version_2), &ospf::Key::id, "key"),
-                  "All are accepted")
+    record.required("keys", &Authentication::keys, key_list(key(version_2)), "All are accepted")
         .optional("send-key", &Authentication::send_key, integer<uint32_t>(0, UINT32_MAX),
                   "The id of the key to send with. Default: the first");
     if (version_2) {
@@ -95,10 +71,11 @@ Type<ospf::Authentication> authentication(bool version_2) {
                       "Compute digests as FRR 8.4 does, against RFC 7166. Default: false");
     }
     return record.type().checked([version_2](const Authentication& read, const Node& node, Errors& errors) {
-        if (read.keys.empty()) return errors.add(node["keys"], "give at least one key");
-        if (read.sending() == nullptr)
-            errors.add(node["send-key"], fmt::format("there is no key {}", *read.send_key));
+        check_send_key(read.keys, read.send_key, node, errors);
         for (size_t i = 0; version_2 && i < read.keys.size(); ++i) {
+            if (read.keys[i].algorithm == Hash::md5 && read.keys[i].secret.bytes.size() > longest_md5_secret)
+                errors.add(node["keys"][i],
+                           fmt::format("an MD5 secret has at most {} bytes", longest_md5_secret));
             if (read.extended_sequence && read.keys[i].algorithm == Hash::md5)
                 errors.add(node["keys"][i], "extended-sequence needs an HMAC key, not md5 (RFC 7474 §5)");
             if (!read.extended_sequence && read.keys[i].id > UINT8_MAX)
@@ -256,8 +233,7 @@ Type<Settings> section(bier::Protocol protocol) {
             .refused("extended-lsas", "only OSPFv3 has extended LSAs");
     } else {
         record
-            .optional("address-family", &Settings::address_family,
-                      yaml::choice<Family>({{"ipv6", Family::ipv6}, {"ipv4", Family::ipv4}}),
+            .optional("address-family", &Settings::address_family, address_family(),
                       "Of the routes and BFR-prefixes (RFC 5838). Default: ipv6")
             .optional("extended-lsas", &Settings::full_extended_lsas,
                       yaml::choice<bool>({{"sparse", false}, {"full", true}}),

@@ -22,6 +22,10 @@ Type<std::string> interface_name() {
         });
 }
 
+Type<Family> address_family() {
+    return yaml::choice<Family>({{"ipv4", Family::ipv4}, {"ipv6", Family::ipv6}});
+}
+
 Type<IpAddress> ip_address() {
     return yaml::scalar<IpAddress>("an IPv4 or IPv6 address", IpAddress::parse);
 }

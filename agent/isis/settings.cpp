@@ -7,15 +7,7 @@ MtId Settings::unicast_topology(Family family) const {
 }
 
 std::vector<std::string> domain_interfaces(const Settings& settings) {
-    std::vector<std::string> names;
-    for (const auto& [name, interface] : settings.interfaces) {
-        if (!interface.passive) names.push_back(name);
-    }
-    return names;
-}
-
-std::string to_string(NetworkType type) {
-    return type == NetworkType::broadcast ? "broadcast" : "point-to-point";
+    return underlay::names_unless_passive(settings.interfaces);
 }
 
 }  // namespace bierd::isis

@@ -10,11 +10,12 @@
 #include "isis/types.h"
 #include "isis/wire/key.h"
 #include "underlay/bfd_request.h"
+#include "underlay/interface.h"
 #include "underlay/spf_backoff.h"
 
 namespace bierd::isis {
 
-enum class NetworkType : uint8_t { broadcast, point_to_point };
+using underlay::NetworkType;
 
 /// Which level 2 routes a level 1-2 router passes down into its area (RFC 5302 §2).
 enum class Leak : uint8_t { none, bfr_prefixes, all };
@@ -62,7 +63,5 @@ struct Settings {
 
 /// The interfaces that are inside the BIER domain: those that are not passive.
 std::vector<std::string> domain_interfaces(const Settings& settings);
-
-std::string to_string(NetworkType type);
 
 }  // namespace bierd::isis

@@ -8,12 +8,11 @@ Bytes keyed_digest(const Key& key, ByteView message, ByteView source, std::optio
     Writer secret;
     secret.bytes(key.secret.bytes);
     if (protocol_id) secret.u16(*protocol_id);
-    const Bytes prepared = secret.size() > size ? digest(key.algorithm, secret.view()) : secret.take();
 
     Writer padded;
     padded.bytes(message).bytes(source);
-    while (padded.size() < message.size() + size) padded.u32(0x878fe1f3);
-    return hmac(key.algorithm, prepared, padded.view());
+    while (padded.size() < message.size() + size) padded.u32(underlay::apad);
+    return underlay::routing_hmac(key.algorithm, secret.view(), padded.view());
 }
 
 Result<const Key*> find_key(const Authentication& authentication, uint32_t id) {

@@ -19,11 +19,7 @@ AreaSettings Settings::area(AreaId id) const {
 }
 
 std::vector<std::string> domain_interfaces(const Settings& settings) {
-    std::vector<std::string> names;
-    for (const auto& [name, interface] : settings.interfaces) {
-        if (!interface.passive) names.push_back(name);
-    }
-    return names;
+    return underlay::names_unless_passive(settings.interfaces);
 }
 
 Family family_of(bier::Protocol protocol, const Settings& settings) {

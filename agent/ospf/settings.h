@@ -6,9 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "base/digest.h"
 #include "bier/advertisement.h"
 #include "underlay/bfd_request.h"
+#include "underlay/interface.h"
+#include "underlay/key.h"
 #include "underlay/spf_backoff.h"
 
 namespace bierd::ospf {
@@ -16,13 +17,8 @@ namespace bierd::ospf {
 using AreaId = DottedId<struct AreaIdTag>;
 inline constexpr AreaId backbone{0};
 
-struct Key {
-    uint32_t id = 0;
-    Hash algorithm = Hash::sha256;  ///< Keyed MD5, or an HMAC.
-    Secret secret;
-
-    bool operator==(const Key&) const = default;
-};
+/// With MD5 it is keyed MD5, and with any other hash an HMAC.
+using underlay::Key;
 
 struct Authentication {
     std::vector<Key> keys;             ///< All are accepted. Without any, authentication is off.
@@ -38,7 +34,7 @@ struct Authentication {
     bool operator==(const Authentication&) const = default;
 };
 
-enum class NetworkType { broadcast, point_to_point };
+using underlay::NetworkType;
 
 /// An interface's part in a topology other than the default one (RFC 4915).
 struct TopologySettings {

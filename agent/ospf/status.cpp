@@ -20,7 +20,7 @@ Row interface_row(const Instance& instance, const InterfaceSettings& settings, c
     const Key* key = settings.authentication.sending();
     return {{"area", to_string(settings.area)},
             {"state", running != nullptr ? to_string(running->state) : "Down"},
-            {"network", settings.network == NetworkType::broadcast ? "broadcast" : "point-to-point"},
+            {"network", to_string(settings.network)},
             {"cost", int64_t{settings.cost}},
             {"dr", running != nullptr ? router_with_role(instance, *running, running->dr) : Field()},
             {"bdr", running != nullptr ? router_with_role(instance, *running, running->bdr) : Field()},

@@ -11,24 +11,23 @@ constexpr uint8_t generic_crypto_type = 3;
 
 /// What stands in the TLV before the digest.
 Bytes key_label(const Key& key) {
-    if (key.hash == Hash::md5) return {hmac_md5_type};
+    if (key.algorithm == Hash::md5) return {hmac_md5_type};
     return Writer().u8(generic_crypto_type).u16(key.id).take();
 }
 
 Bytes digest_of(ByteView pdu, PduKind kind, size_t digest_end, const Key& key) {
-    constexpr std::array<uint8_t, 4> apad{0x87, 0x8f, 0xe1, 0xf3};
-    const size_t size = digest_size(key.hash);
-    const bool md5 = key.hash == Hash::md5;
-
+    const size_t size = digest_size(key.algorithm);
+    const bool md5 = key.algorithm == Hash::md5;
+    Writer blank;
+    while (blank.size() < size) blank.u32(md5 ? 0 : underlay::apad);
     Bytes text(pdu.begin(), pdu.end());
-    for (size_t i = 0; i < size; ++i) text[digest_end - size + i] = md5 ? 0 : apad[i % apad.size()];
+    std::ranges::copy(blank.view(), &text[digest_end - size]);
     if (kind == PduKind::lsp) {
         for (const size_t offset : {lsp_lifetime_offset, lsp_checksum_offset})
             text[offset] = text[offset + 1] = 0;
     }
-    // RFC 5310 §3.3 (1) hashes a key that is longer than the digest. Plain HMAC does so only past a block.
     const Bytes& secret = key.secret.bytes;
-    return hmac(key.hash, !md5 && secret.size() > size ? digest(key.hash, secret) : secret, text);
+    return md5 ? hmac(Hash::md5, secret, text) : underlay::routing_hmac(key.algorithm, secret, text);
 }
 
 /// RFC 5304 §2: the lifetime is not signed, so anyone could turn a whole LSP into a purge. IANA's registry
@@ -44,7 +43,8 @@ bool is_purge_with_body(const Pdu& pdu) {
 }  // namespace
 
 void write_blank_authentication(Writer& out, const Key& key) {
-    write_tlv(out, tlv::authentication, Writer().bytes(key_label(key)).zeros(digest_size(key.hash)).view());
+    write_tlv(out, tlv::authentication,
+              Writer().bytes(key_label(key)).zeros(digest_size(key.algorithm)).view());
 }
 
 void sign(Bytes& pdu, PduKind kind, size_t digest_end, const Key& key) {
@@ -63,7 +63,8 @@ Result<> authenticate(const Pdu& pdu, const Keys& keys) {
     for (const Key& key : keys) {
         const Bytes label = key_label(key);
         Reader in(tlv->value);
-        if (!std::ranges::equal(in.bytes(label.size()), label) || in.remaining() != digest_size(key.hash))
+        if (!std::ranges::equal(in.bytes(label.size()), label) ||
+            in.remaining() != digest_size(key.algorithm))
             continue;
         key_known = true;
         if (equal_in_constant_time(in.rest(), digest_of(pdu.bytes, pdu.kind, digest_end, key))) return {};

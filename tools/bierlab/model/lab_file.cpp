@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "bierlab/system/failure.h"
+#include "config/values.h"
 #include "ospf/settings.h"
 #include "yaml/type.h"
 
@@ -159,13 +160,13 @@ yaml::Type<Topology> lab_type() {
                                                   {"ospfv3", Protocol::ospfv3},
                                                   {"isis", Protocol::isis},
                                                   {"bgp", Protocol::bgp}});
-    const auto family = yaml::choice<Family>({{"ipv4", Family::ipv4}, {"ipv6", Family::ipv6}});
+
     const auto level = yaml::choice<std::string>(
         {{"debug", "debug"}, {"info", "info"}, {"warning", "warning"}, {"error", "error"}});
     return yaml::Record<Topology>()
         .required("name", &Topology::name, name_type(), "How commands refer to the lab")
         .optional("underlay", &Topology::underlay, underlay, "Default: ospfv2")
-        .optional("family", &Topology::prefix_family, family,
+        .optional("family", &Topology::prefix_family, config::address_family(),
                   "Of the BFR-prefixes. Default: ipv6 for ospfv3, else ipv4")
         .optional("hello-interval", &Topology::hello_interval, yaml::integer<unsigned>(1, 60),
                   "Seconds, for OSPF and IS-IS. Default: 1")
