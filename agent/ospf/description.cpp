@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/log.h"
+#include "ospf/bier_tlv.h"
 #include "ospf/lifetime.h"
-#include "ospf/tlv.h"
 
 namespace bierd::ospf {
 namespace {
@@ -20,8 +20,7 @@ Metrics metrics_of(const InterfaceSettings& settings, std::optional<uint16_t> fi
 }
 
 bool is_advertised(const Instance& instance, const IpAddress& address) {
-    return address.family() == instance.family() && !address.is_loopback() &&
-           (address.is_v4() || !address.is_link_local());
+    return address.family() == instance.family() && !address.is_loopback() && !address.is_ipv6_link_local();
 }
 
 /// The prefixes on a link. The lone address of an unnumbered link belongs to another interface.
@@ -48,11 +47,6 @@ const LinkContent* link_content(const Instance& instance, const Interface& inter
     const auto found = entries.find({instance.constants().link_lsa, router, link_id});
     return found != entries.end() && found->second.lsa.content.link ? &*found->second.lsa.content.link
                                                                     : nullptr;
-}
-
-bool has_address(const Interface& interface, const IpAddress& address) {
-    return std::ranges::any_of(interface.link.addresses,
-                               [&](const LinkAddress& own) { return own.prefix.address == address; });
 }
 
 class AreaDescriber {
@@ -89,7 +83,7 @@ private:
     void add_bfr_prefix(const bier::Announcement& announcement) {
         std::set<const Area*> homes;
         for (const auto& [index, interface] : instance_.interfaces) {
-            if (has_address(interface, announcement.prefix.address)) homes.insert(interface.area);
+            if (interface.link.has_address(announcement.prefix.address)) homes.insert(interface.area);
         }
         if (announcement.prefix.family() != instance_.family() || !(homes.empty() || homes.contains(&area_)))
             return;

@@ -16,7 +16,9 @@ Result<Envelope> read_common_header(ByteView packet, uint8_t version, size_t hea
         return fail("truncated-packet", "its length is {}, and it has {} bytes", length, packet.size());
     if (envelope.type < PacketType::hello || envelope.type > PacketType::acknowledgment)
         return fail("unknown-packet-type", "it is of type {}", type);
-    in.skip(header_size - 12);
+    in.skip(2);
+    envelope.instance_id = in.u8();
+    in.skip(header_size - common_header_size);
     envelope.body = in.bytes(length - header_size);
     return envelope;
 }
@@ -24,7 +26,7 @@ Result<Envelope> read_common_header(ByteView packet, uint8_t version, size_t hea
 Writer write_common_header(const Envelope& envelope, uint8_t version, size_t header_size) {
     Writer out;
     out.u8(version).u8(static_cast<uint8_t>(envelope.type)).u16(header_size + envelope.body.size());
-    out.u32(envelope.router.value).u32(envelope.area.value);
+    out.u32(envelope.router.value).u32(envelope.area.value).u16(0).u8(envelope.instance_id);
     return out;
 }
 

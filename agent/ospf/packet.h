@@ -8,6 +8,9 @@
 namespace bierd::ospf {
 
 inline constexpr uint8_t ip_protocol = 89;
+/// Both headers are alike up to and including the instance ID (RFC 6549 §2).
+inline constexpr size_t common_header_size = 15;
+inline constexpr size_t packet_checksum_offset = 12;
 inline constexpr uint32_t option_external = 0x02;
 inline constexpr uint32_t option_nssa = 0x08;
 
@@ -63,8 +66,9 @@ struct ReceivedLsa {
     bool checksum_is_valid = false;
 };
 
-/// Reads the twelve bytes that both headers start with, and finds the body.
+/// Reads what both headers start with, and finds the body.
 Result<Envelope> read_common_header(ByteView packet, uint8_t version, size_t header_size);
+/// The checksum is left at zero.
 Writer write_common_header(const Envelope& envelope, uint8_t version, size_t header_size);
 
 std::vector<RouterId> read_router_ids(Reader& in);

@@ -2,16 +2,13 @@
 
 #include <algorithm>
 
+#include "base/vectors.h"
+
 namespace bierd::ospf {
 namespace {
 
 IpPrefix as_prefix(RouterId router) {
     return IpPrefix::host(IpAddress::v4(router.value));
-}
-
-bool is_routable(const IpPrefix& prefix) {
-    const IpAddress& address = prefix.address;
-    return !address.is_multicast() && !address.is_loopback() && (address.is_v4() || !address.is_link_local());
 }
 
 void keep_best(std::vector<Path>& paths) {
@@ -71,8 +68,7 @@ std::vector<Gateway> RoutingTable::gateways(std::span<const Path> paths) const {
             }
         }
     }
-    std::ranges::sort(all);
-    all.erase(std::ranges::unique(all).begin(), all.end());
+    sort_unique(all);
     return all;
 }
 
@@ -91,7 +87,7 @@ void RoutingTable::add_intra_area(uint32_t area) {
     const AreaGraph& graph = graphs_[area];
     const auto add = [&](const IpPrefix& prefix, underlay::Vertex vertex, const Metrics& metrics) {
         auto path = path_via(area, vertex, metrics);
-        if (!path || !is_routable(prefix)) return;
+        if (!path || !prefix.address.is_routable()) return;
         path->prefix = prefix;
         paths_.push_back(*path);
     };
@@ -138,7 +134,7 @@ void RoutingTable::add_inter_area(uint32_t area) {
     for (const auto& [key, entry] : graph.area().database.entries()) {
         const LsaContent& content = entry.lsa.content;
         for (const PrefixContent& summary : content.prefixes) {
-            if (summary.type != PathType::inter_area || !is_routable(summary.prefix)) continue;
+            if (summary.type != PathType::inter_area || !summary.prefix.address.is_routable()) continue;
             if (const auto path = summary_path(key.router, summary.prefix, summary.metrics))
                 paths_.push_back(*path);
         }
@@ -168,7 +164,7 @@ void RoutingTable::add_external() {
         if (to_boundary.empty()) continue;
         for (const PrefixContent& content : entry.lsa.content.prefixes) {
             const uint32_t metric = content.metrics.in(mt_id_);
-            if (metric == ls_infinity || !is_routable(content.prefix)) continue;
+            if (metric == ls_infinity || !content.prefix.address.is_routable()) continue;
             const IpAddress& forwarding = content.forwarding_address;
             for (Path path :
                  forwarding.is_unspecified() ? to_boundary : paths_to_forwarding_address(forwarding)) {
@@ -184,7 +180,7 @@ void RoutingTable::add_external() {
         }
     }
     if (externals.empty()) return;
-    paths_.insert(paths_.end(), externals.begin(), externals.end());
+    append(paths_, externals);
     keep_best(paths_);
 }
 

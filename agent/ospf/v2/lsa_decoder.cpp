@@ -1,7 +1,7 @@
 // RFC 2328 appendix A.4 with the MT-IDs of RFC 4915 appendix B, and RFC 7684 §2.
 #include <bit>
 
-#include "ospf/tlv.h"
+#include "ospf/bier_tlv.h"
 #include "ospf/v2/numbers.h"
 #include "ospf/v2/version.h"
 

@@ -8,8 +8,6 @@ namespace {
 
 constexpr size_t ip_header_size = 20;
 constexpr size_t header_size = 24;
-constexpr size_t checksum_offset = 12;
-constexpr size_t instance_offset = 14;
 constexpr size_t extended_sequence_size = 8;
 constexpr uint16_t cryptographic_protocol_id = 3;
 
@@ -52,10 +50,10 @@ void Version::seal(underlay::Packet& packet, const Envelope& envelope, const Aut
     const AuType type = autype_of(authentication);
     const Key* key = authentication.sending();
     Writer out = write_common_header(envelope, 2, header_size);
-    out.u16(0).u8(envelope.instance_id).u8(static_cast<uint8_t>(type));
+    out.u8(static_cast<uint8_t>(type));
     if (key == nullptr) {
         out.u64(0).bytes(envelope.body);
-        out.set_u16(checksum_offset, internet_checksum(out.view()));
+        out.set_u16(packet_checksum_offset, internet_checksum(out.view()));
     } else {
         const size_t size = digest_size(key->algorithm);
         if (type == AuType::extended) {
@@ -69,16 +67,14 @@ void Version::seal(underlay::Packet& packet, const Envelope& envelope, const Aut
 }
 
 Result<Envelope> Version::open(ByteView packet) const {
-    auto envelope = read_common_header(packet, 2, header_size);
-    if (envelope) envelope->instance_id = packet[instance_offset];
-    return envelope;
+    return read_common_header(packet, 2, header_size);
 }
 
 Result<Freshness> Version::verify(const underlay::Packet& packet, const Envelope& envelope,
                                   const Authentication& authentication) const {
     Reader in(packet.payload);
     Reader start = in;
-    in.skip(instance_offset + 1);
+    in.skip(common_header_size);
     const auto type = AuType(in.u8());
     if (type != autype_of(authentication)) {
         return fail("authentication-mismatch", "it uses {}, and this interface {}", autype_name(type),

@@ -9,8 +9,6 @@ namespace {
 
 constexpr size_t ip_header_size = 40;
 constexpr size_t header_size = 16;
-constexpr size_t checksum_offset = 12;
-constexpr size_t instance_offset = 14;
 constexpr size_t trailer_header_size = 16;
 constexpr uint16_t hmac_authentication = 1;
 
@@ -38,22 +36,20 @@ size_t Version::overhead(const Authentication& authentication) const {
 void Version::seal(underlay::Packet& packet, const Envelope& envelope, const Authentication& authentication,
                    uint64_t sequence) const {
     Writer out = write_common_header(envelope, 3, header_size);
-    out.u16(0).u8(envelope.instance_id).u8(0).bytes(envelope.body);
+    out.u8(0).bytes(envelope.body);
     if (const Key* key = authentication.sending()) {
         out.u16(hmac_authentication).u16(trailer_header_size + digest_size(key->algorithm));
         out.u16(0).u16(key->id).u64(sequence);
         out.bytes(keyed_digest(*key, out.view(), packet.source.bytes(), protocol_id(authentication)));
     } else {
-        out.set_u16(checksum_offset,
+        out.set_u16(packet_checksum_offset,
                     internet_checksum(packet.source, packet.destination, ip_protocol, out.view()));
     }
     packet.payload = out.take();
 }
 
 Result<Envelope> Version::open(ByteView packet) const {
-    auto envelope = read_common_header(packet, 3, header_size);
-    if (envelope) envelope->instance_id = packet[instance_offset];
-    return envelope;
+    return read_common_header(packet, 3, header_size);
 }
 
 // RFC 7166 §4.6

@@ -42,8 +42,7 @@ Result<Attachment> Version::attach(const Link& link, const std::optional<LinkAdd
     if (constants().family == Family::ipv4 && !address) return fail("no-address", "it has no IPv4 address");
     for (const auto& [prefix, peer] : link.addresses) {
         // The index outlives a restart, as RFC 5187 §3.2 demands of an Interface ID.
-        if (!prefix.address.is_v4() && prefix.address.is_link_local())
-            return Attachment{prefix.address, link.index.value};
+        if (prefix.address.is_ipv6_link_local()) return Attachment{prefix.address, link.index.value};
     }
     return fail("no-address", "it has no IPv6 link-local address");
 }
