@@ -23,7 +23,6 @@ public:
     ByteView bytes() const { return bytes_; }
 
     void set(unsigned position) { bytes_[byte_of(position)] |= mask_of(position); }
-    void clear(unsigned position) { bytes_[byte_of(position)] &= ~mask_of(position); }
     bool test(unsigned position) const { return (bytes_[byte_of(position)] & mask_of(position)) != 0; }
     bool any() const {
         return std::ranges::any_of(bytes_, [](uint8_t byte) { return byte != 0; });

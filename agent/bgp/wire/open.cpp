@@ -43,7 +43,7 @@ bool read_capabilities(Reader in, Open& open, bool& multiprotocol) {
                 if (const auto family = AddressFamily::of(word >> 16, word)) open.families.insert(*family);
                 break;
             }
-            case Capability::route_refresh: open.route_refresh = true; break;
+            case Capability::route_refresh: break;  // We never ask for one.
             case Capability::graceful_restart: open.restart = read_restart_capability(value); break;
             case Capability::four_octet_as:
                 open.four_octet_as = true;
@@ -65,8 +65,7 @@ Checked<Open> Open::decode(ByteView body) {
     Open open{.as = in.u16(),
               .hold_time = std::chrono::seconds(in.u16()),
               .id = {in.u32()},
-              .four_octet_as = false,
-              .route_refresh = false};
+              .four_octet_as = false};
     Reader parameters = in.sub(in.u8());
     if (!in.ok() || !in.empty())
         return reset(Cause::malformed_open, "the parameters do not fill the message");
@@ -98,7 +97,7 @@ Bytes Open::encode() const {
         add(Capability::multiprotocol,
             Writer().u16(family.afi()).u16(std::to_underlying(family.safi)).view());
     }
-    if (route_refresh) add(Capability::route_refresh, {});
+    add(Capability::route_refresh, {});
     if (restart) {
         Writer value;
         value.u16((restart->restarting ? restart_state_bit : 0) | restart->restart_time.count());

@@ -23,7 +23,6 @@ struct Open {
     RouterId id;
     AddressFamilies families;
     bool four_octet_as = true;
-    bool route_refresh = true;
     std::optional<RestartCapability> restart;
 
     /// Makes the checks of RFC 4271 §6.2 that need no configuration.
