@@ -56,3 +56,19 @@ TEST_CASE("RFC 2104: the second HMAC-MD5 test vector") {
 TEST_CASE("text from a peer cannot drive a terminal") {
     CHECK(printable("a\x1b[2J\n\xff §") == "a\\x1b[2J\\x0a\\xff §");
 }
+
+TEST_CASE("a number is the whole text, and fits its type") {
+    CHECK(parse_number<uint8_t>("255") == 255);
+    CHECK(parse_number<uint8_t>("fe", 16) == 0xfe);
+    for (const char* text : {"", "256", "-1", "+1", " 1", "1 ", "0x1"}) {
+        CAPTURE(text);
+        CHECK_FALSE(parse_number<uint8_t>(text));
+    }
+}
+
+TEST_CASE("the source-specific groups are 232/8 and ff3x::/32") {
+    for (const char* group : {"232.0.0.1", "ff3e::8000:1", "ff35::1"})
+        CHECK(IpAddress::parse(group)->is_source_specific());
+    for (const char* group : {"233.0.0.1", "ff1e::1", "ff3e:40:2001:db8::1", "ff3e:100::1"})
+        CHECK_FALSE(IpAddress::parse(group)->is_source_specific());
+}
