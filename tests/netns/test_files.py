@@ -92,3 +92,32 @@ def test_the_manual_links_to_what_exists_and_names_real_tests():
     names = [name for row in rows for name in re.findall(r"`([^`]+)`", row.split("|")[-2])]
     assert len(names) > 100
     assert [name for name in names if name not in sources] == []
+
+
+def includes_in(folder):
+    """Each source below a folder of the agent, with each header that it includes."""
+    for source in sorted((ROOT / "agent" / folder).rglob("*")):
+        if source.suffix in (".h", ".cpp"):
+            for header in re.findall(r'^#include [<"](.+)[>"]', source.read_text(), re.M):
+                yield str(source.relative_to(ROOT)), header
+
+
+def test_includes_point_one_way():
+    section = (ROOT / "docs/architecture.md").read_text().split("## Folders")[1].split("\n## ")[0]
+    rows = {
+        about: re.findall(r"`(\w+)`", names)
+        for names, about in re.findall(r"^\| (`.+?) \| (.+) \|$", section, re.M)
+    }
+    order = [folder for row in rows.values() for folder in row]
+    assert sorted(order) == sorted(path.name for path in (ROOT / "agent").iterdir() if path.is_dir())
+
+    engines = set(rows["The engines"])
+    wrong = []
+    for place, folder in enumerate(order):
+        barred = set(order[place + 1 :])
+        if folder in engines:
+            barred |= engines - {folder}
+        if folder in engines | {"bier", "underlay", "compiler"}:
+            barred |= {"asio", "spdlog", "nlohmann", "yaml-cpp", "sys", "unistd", "fstream"}
+        wrong += [pair for pair in includes_in(folder) if re.split(r"[/.]", pair[1])[0] in barred]
+    assert wrong == []
