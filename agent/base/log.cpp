@@ -2,6 +2,9 @@
 
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
+#include <sys/stat.h>
+#include <syslog.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -32,11 +35,26 @@ struct Allowance {
 
 std::atomic<Level> threshold = Level::info;
 
+/// Children of a service inherit the variable, whatever their standard error is (systemd.exec(5)).
+bool writes_to_journal() {
+    const char* stream = std::getenv("JOURNAL_STREAM");
+    struct stat status{};
+    return stream != nullptr && fstat(STDERR_FILENO, &status) == 0 &&
+           stream == fmt::format("{}:{}", status.st_dev, status.st_ino);
+}
+
+/// The journal adds its own time stamps, and takes a line's priority from its start (sd-daemon(3)).
+std::string pattern_for(Level level) {
+    static const bool to_journal = writes_to_journal();
+    constexpr int priorities[] = {LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERR};
+    return to_journal ? fmt::format("<{}>%l: %v", priorities[std::to_underlying(level)])
+                      : "%Y-%m-%d %T.%e %l: %v";
+}
+
 spdlog::logger make_logger() {
     spdlog::logger logger("bierd", std::make_shared<spdlog::sinks::stderr_sink_st>());
     logger.set_level(spdlog::level::debug);
-    // The journal adds its own time stamps.
-    logger.set_pattern(std::getenv("JOURNAL_STREAM") != nullptr ? "%l: %v" : "%Y-%m-%d %T.%e %l: %v");
+
     return logger;
 }
 
@@ -69,6 +87,7 @@ void write(Level level, fmt::string_view text, fmt::format_args args) {
     }
     constexpr spdlog::level::level_enum levels[] = {spdlog::level::debug, spdlog::level::info,
                                                     spdlog::level::warn, spdlog::level::err};
+    logger.set_pattern(pattern_for(level));
     logger.log(levels[std::to_underlying(level)], spdlog::string_view_t(line));
 }
 
