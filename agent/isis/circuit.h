@@ -42,7 +42,6 @@ public:
 
     const Link& link() const { return link_; }
     const InterfaceSettings& settings() const { return settings_; }
-    Levels levels() const { return levels_; }
     Time opened() const { return opened_; }
     bool is_lan() const { return settings_.network == NetworkType::broadcast; }
     size_t pdu_size() const;
