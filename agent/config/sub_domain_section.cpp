@@ -24,14 +24,6 @@ void check_id_range(const Encapsulation& range, const yaml::Node& node, yaml::Er
     }
 }
 
-void check_overlaps(const std::vector<Encapsulation>& all, const yaml::Node& node, yaml::Errors& errors) {
-    for (size_t at = 0; at < all.size(); ++at) {
-        const auto overlaps = [&](const Encapsulation& earlier) { return ranges_overlap(earlier, all[at]); };
-        if (std::ranges::any_of(std::span(all).first(at), overlaps))
-            errors.add(node[at], "this range of ids overlaps an earlier one; each takes max-si + 1 ids");
-    }
-}
-
 yaml::Type<std::vector<Encapsulation>> encapsulation_list(bool ids_are_required) {
     yaml::Record<Encapsulation> record({.first_id = unallocated});
     record
@@ -62,6 +54,10 @@ yaml::Type<std::vector<Encapsulation>> encapsulation_list(bool ids_are_required)
                     errors.add(node[at],
                                fmt::format("BSL {} is given twice for {}", all[at].bsl, all[at].type));
                     return;
+                }
+                if (std::ranges::any_of(earlier, [&](const auto& e) { return ranges_overlap(e, all[at]); })) {
+                    errors.add(node[at],
+                               "this range of ids overlaps an earlier one; each takes max-si + 1 ids");
                 }
             }
         });
@@ -95,7 +91,6 @@ void complete_sets(SubDomain& sub_domain, const yaml::Node& node, yaml::Errors& 
 
 void check_sub_domain(SubDomain& sub_domain, const yaml::Node& node, yaml::Errors& errors) {
     complete_sets(sub_domain, node, errors);
-    check_overlaps(sub_domain.encapsulations, node["encapsulations"], errors);
     if (sub_domain.fallback_bsl &&
         std::ranges::count(sub_domain.encapsulations, *sub_domain.fallback_bsl, &Encapsulation::bsl) == 0) {
         errors.add(node["fallback-bsl"], "fallback-bsl must be the BSL of one of the encapsulations");
@@ -182,7 +177,7 @@ yaml::Type<std::vector<SubDomain>> sub_domains_section() {
 }
 
 yaml::Type<std::vector<Encapsulation>> neighbor_encapsulations() {
-    return encapsulation_list(true).checked(check_overlaps);
+    return encapsulation_list(true);
 }
 
 yaml::Type<IpPrefix> bfr_prefix() {

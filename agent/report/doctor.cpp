@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "bier/header.h"
 #include "compiler/compiler.h"
+#include "config/id_ranges.h"
 #include "dataplane/outer_headers.h"
 
 namespace bierd::report {
@@ -35,6 +36,7 @@ public:
             check_advertisements(*learnt);
             for (const bier::SubDomain& sub_domain : learnt->sub_domains) {
                 check_own_identity(sub_domain);
+                check_own_ranges(sub_domain);
                 check_lengths(sub_domain, *learnt);
                 check_sets(sub_domain, *learnt);
                 if (protocol != bier::Protocol::static_underlay)
@@ -119,6 +121,23 @@ private:
             add({"bfr-prefix-missing",
                  fmt::format("the BFR-prefix {} is not an address of this machine", sub_domain.bfr_prefix),
                  fmt::format("ip address add {} dev lo", sub_domain.bfr_prefix)});
+        }
+    }
+
+    // The file is refused for any overlap that it spells out. This one comes from the default max-si, and
+    // such a file has to keep loading.
+    void check_own_ranges(const bier::SubDomain& sub_domain) {
+        const std::span ranges = sub_domain.encapsulations;
+        for (size_t at = 0; at < ranges.size(); ++at) {
+            const auto overlaps = [&](const auto& earlier) {
+                return config::ranges_overlap(earlier, ranges[at]);
+            };
+            if (std::ranges::none_of(ranges.first(at), overlaps)) continue;
+            add({"own-ranges-overlap",
+                 fmt::format("in sub-domain {}, the ids from {} overlap an earlier range, since max-si must "
+                             "reach the set of bfr-id {}; other routers ignore such ranges",
+                             sub_domain.id, ranges[at].first_id, sub_domain.bfr_id),
+                 "leave max-si + 1 ids for each range, or leave first-id out"});
         }
     }
 

@@ -10,12 +10,10 @@ namespace bierd::router {
 struct Timing {
     uint64_t count = 0;
     Duration total{};
-    Duration latest{};
 
     void add(Duration took) {
         ++count;
         total += took;
-        latest = took;
     }
 };
 

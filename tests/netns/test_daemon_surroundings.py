@@ -4,8 +4,8 @@ import os
 import signal
 import socket
 
-from harness import deliver, program, wait_for
-from static_pair import build_pair, problem_kinds, wait_for_problem
+from harness import Bierd, deliver, program, wait_for
+from static_pair import build_pair, problem_kinds, static_config, wait_for_problem
 
 
 def test_an_ingress_qdisc_on_an_edge_interface_is_reported_until_it_goes(network):
@@ -23,6 +23,16 @@ def test_an_ingress_qdisc_on_an_edge_interface_is_reported_until_it_goes(network
     assert deliver(pair.west, [pair.sink]).exact
     assert west.stop() == 0
     assert "qdisc ingress" in pair.west.run("tc", "qdisc", "show", "dev", "eth1").stdout
+
+
+def test_ranges_that_the_default_max_si_makes_overlap_still_load_and_are_reported(network):
+    pair = build_pair(network)
+    config = static_config(1)
+    config["sub-domains"][0] |= {
+        "bfr-id": 300,
+        "encapsulations": [{"first-id": 20}, {"bsl": 64, "first-id": 21}],
+    }
+    wait_for_problem(Bierd(pair.west, config), "own-ranges-overlap")
 
 
 def test_xdp_is_removed_beside_a_link_with_a_very_long_description(network):
