@@ -24,7 +24,8 @@ yaml::Type<std::optional<Endpoint>> metrics_section() {
     const auto listen = yaml::scalar<Listen>("ADDRESS:PORT, such as 127.0.0.1:9793 or \"[::1]:9793\", or off",
                                              [](const std::string& text) -> std::optional<Listen> {
                                                  const Listen endpoint = parse_endpoint(text);
-                                                 if (!endpoint && text != "off") return std::nullopt;
+                                                 if (!endpoint && lower_case(text) != "off")
+                                                     return std::nullopt;
                                                  return std::make_optional(endpoint);
                                              });
     return yaml::Record<Listen>()

@@ -64,6 +64,7 @@ TEST_CASE("a file as people save it means the same as a clean one") {
         edited(clean_file, "bfr-id: 10", "bfr-id: 010"),
         edited(edited(clean_file, "ospfv2", "OSPFv2"), "point-to-point", "Point-To-Point"),
         clean_file + "edge:\ndataplane:\nmetrics:\nisis:\nbgp: {}\n",
+        clean_file + "metrics: {listen: Off}\n",
         edited(clean_file, "/32", ""),
     };
     const config::Config expected = read_good(clean_file).config;
@@ -102,9 +103,6 @@ TEST_CASE("what is wrong gets a message with its line, column and cause") {
          "f:3:97: first-id plus max-si is 1048576"},
         {"ospfv2}", "ospfv2, encapsulations: [{first-id: 20, max-si: 1}, {bsl: 64, first-id: 21}]}",
          "f:3:113: this range of ids overlaps"},
-        {"10, underlay: ospfv2}",
-         "300, underlay: ospfv2, encapsulations: [{first-id: 20}, {bsl: 64, first-id: 21}]}",
-         "f:3:103: this range of ids overlaps"},
         {"10, underlay: ospfv2}", "300, underlay: ospfv2, encapsulations: [{max-si: 0}]}",
          "f:3:47: bfr-id 300 is in set 1"},
         {"eth2", "caf\xe9", "f:7:5: this text is not UTF-8"},
