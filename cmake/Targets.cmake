@@ -11,6 +11,13 @@ function(bierd_library name)
     target_link_libraries(bierd_${name} PUBLIC ${ARGN})
 endfunction()
 
+# For libraries without hot loops. Nearly all code ends up resident.
+function(bierd_optimize_for_size)
+    foreach(name IN LISTS ARGN)
+        target_compile_options(bierd_${name} PRIVATE $<$<CONFIG:Release>:-Os>)
+    endforeach()
+endfunction()
+
 # bierd_program(NAME DEPENDENCY...) makes bin/NAME from main.cpp, and NAME_lib from the rest for tests to link.
 function(bierd_program name)
     bierd_sources(sources)

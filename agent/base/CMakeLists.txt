@@ -1,2 +1,3 @@
 bierd_library(base fmt::fmt)
-target_link_libraries(bierd_base PRIVATE spdlog::spdlog OpenSSL::Crypto)
+# The shared spdlog would add 0.5 MB to the resident size.
+target_link_libraries(bierd_base PRIVATE spdlog::spdlog_header_only PkgConfig::nettle)

@@ -1,55 +1,66 @@
+// With Nettle, because merely loading OpenSSL's libcrypto adds 1.4 MB to the resident size.
 #include "base/digest.h"
 
-#include <openssl/crypto.h>
-#include <openssl/evp.h>
-#include <openssl/hmac.h>
-
-#include <stdexcept>
+#include <nettle/hmac.h>
+#include <nettle/memops.h>
+#include <nettle/nettle-meta.h>
 
 namespace bierd {
 namespace {
 
-const EVP_MD* method(Hash hash) {
+const nettle_hash& method(Hash hash) {
     switch (hash) {
-        case Hash::md5: return EVP_md5();
-        case Hash::sha1: return EVP_sha1();
-        case Hash::sha224: return EVP_sha224();
-        case Hash::sha256: return EVP_sha256();
-        case Hash::sha384: return EVP_sha384();
+        case Hash::md5: return nettle_md5;
+        case Hash::sha1: return nettle_sha1;
+        case Hash::sha224: return nettle_sha224;
+        case Hash::sha256: return nettle_sha256;
+        case Hash::sha384: return nettle_sha384;
         case Hash::sha512: break;
     }
-    return EVP_sha512();
+    return nettle_sha512;
 }
 
-[[noreturn]] void refused(Hash hash) {
-    throw std::runtime_error(std::string("OpenSSL refuses ") + EVP_MD_get0_name(method(hash)) +
-                             ": choose another algorithm, or allow it in the system's crypto policy");
+union HashContext {
+    md5_ctx md5;
+    sha1_ctx sha1;
+    sha256_ctx sha224_or_256;
+    sha512_ctx sha384_or_512;
+};
+
+/// Nettle hands its pointers to memcpy, which takes no null one even for no bytes.
+const uint8_t* start_of(ByteView bytes) {
+    static constexpr uint8_t nothing = 0;
+    return bytes.empty() ? &nothing : bytes.data();
 }
 
 }  // namespace
 
 size_t digest_size(Hash hash) {
-    return EVP_MD_get_size(method(hash));
+    return method(hash).digest_size;
 }
 
 Bytes digest(Hash hash, ByteView message) {
+    HashContext state;
     Bytes out(digest_size(hash));
-    if (EVP_Digest(message.data(), message.size(), out.data(), nullptr, method(hash), nullptr) != 1)
-        refused(hash);
+    method(hash).init(&state);
+    method(hash).update(&state, message.size(), start_of(message));
+    method(hash).digest(&state, out.size(), out.data());
     return out;
 }
 
 Bytes hmac(Hash hash, ByteView key, ByteView message) {
+    HashContext outer;
+    HashContext inner;
+    HashContext state;
     Bytes out(digest_size(hash));
-    if (HMAC(method(hash), key.data(), static_cast<int>(key.size()), message.data(), message.size(),
-             out.data(), nullptr) == nullptr) {
-        refused(hash);
-    }
+    hmac_set_key(&outer, &inner, &state, &method(hash), key.size(), start_of(key));
+    hmac_update(&state, &method(hash), message.size(), start_of(message));
+    hmac_digest(&outer, &inner, &state, &method(hash), out.size(), out.data());
     return out;
 }
 
 bool equal_in_constant_time(ByteView a, ByteView b) {
-    return a.size() == b.size() && CRYPTO_memcmp(a.data(), b.data(), a.size()) == 0;
+    return a.size() == b.size() && memeql_sec(a.data(), b.data(), a.size()) != 0;
 }
 
 }  // namespace bierd

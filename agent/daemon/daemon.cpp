@@ -1,7 +1,6 @@
 #include "daemon/daemon.h"
 
 #include <malloc.h>
-#include <systemd/sd-daemon.h>
 
 #include <csignal>
 
@@ -10,6 +9,7 @@
 #include "daemon/control_server.h"
 #include "daemon/instance.h"
 #include "daemon/metrics_server.h"
+#include "daemon/service_manager.h"
 #include "report/metrics.h"
 
 namespace bierd::daemon {
@@ -34,7 +34,7 @@ public:
         log::info("router {} is running, from {}", file_.config.router_id, paths_.config.string());
         // Loading the programs leaves megabytes of freed heap.
         malloc_trim(0);
-        sd_notify(0, "READY=1");
+        notify_manager("READY=1");
         feed_watchdog();
         loop_.run();
         control_.reset();
@@ -49,7 +49,7 @@ private:
             std::ignore = reload(false);
             return;
         }
-        sd_notify(0, "STOPPING=1");
+        notify_manager("STOPPING=1");
         // That stops systemd's watchdog. Another sign of life would start it again, and cut a slow clean-up
         // short.
         watchdog_timer_.set(never);
@@ -69,10 +69,10 @@ private:
     }
 
     void feed_watchdog() {
-        uint64_t microseconds = 0;
-        if (sd_watchdog_enabled(0, &microseconds) <= 0) return;
-        sd_notify(0, "WATCHDOG=1");
-        watchdog_timer_.set(io::EventLoop::now() + std::chrono::microseconds(microseconds / 3));
+        const auto period = watchdog_period();
+        if (!period) return;
+        notify_manager("WATCHDOG=1");
+        watchdog_timer_.set(io::EventLoop::now() + *period / 3);
     }
 
     Result<> set_metrics(const std::optional<config::Endpoint>& endpoint) {
