@@ -6,8 +6,8 @@ import re
 import sys
 from html import escape
 
-COLOURS = {"bare": "#9aa5b1", "XDP": "#1f6feb", "bridge": "#d9c7a3", "TC": "#bf8700"}
-WIDTH, HEIGHT, LEFT, TOP, BOTTOM, BAR = 860, 320, 50, 50, 50, 16
+COLOURS = {"bare": "#9aa5b1", "XDP": "#1f6feb", "bridge": "#d9c7a3", "clones": "#c9b1d9", "TC": "#bf8700"}
+WIDTH, HEIGHT, LEFT, TOP, BOTTOM, BAR = 860, 320, 50, 50, 50, 13
 
 
 def read_rates() -> dict[str, dict[str, float]]:
@@ -42,7 +42,7 @@ def draw(cases: dict[str, dict[str, float]]) -> list[str]:
         parts += [box(LEFT, floor - tick * scale, WIDTH - LEFT, 1, "#e1e4e8")]
         parts += [text(LEFT - 10, floor - tick * scale + 4, str(tick), "end")]
     for place, (design, colour) in enumerate(COLOURS.items()):
-        parts += [box(500 + 85 * place, 14, 12, 12, colour), text(517 + 85 * place, 25, design, "start")]
+        parts += [box(420 + 85 * place, 14, 12, 12, colour), text(437 + 85 * place, 25, design, "start")]
     for place, (case, rates) in enumerate(cases.items()):
         x = LEFT + 10 + place * (WIDTH - LEFT) / len(cases)
         for at, (design, colour) in enumerate(COLOURS.items()):
@@ -50,7 +50,7 @@ def draw(cases: dict[str, dict[str, float]]) -> list[str]:
                 box(x + at * BAR, floor - rates[design] * scale, BAR - 1, rates[design] * scale, colour)
             )
         parts += [
-            text(x + 2 * BAR, floor + 18 + 15 * line, words) for line, words in enumerate(case.split(", "))
+            text(x + 2.5 * BAR, floor + 18 + 15 * line, words) for line, words in enumerate(case.split(", "))
         ]
     return parts
 

@@ -8,6 +8,7 @@
 char program_license[] SEC("license") = "Dual MIT/GPL";
 
 __u32 redirect_to;
+__u32 clones;   // To the ports that follow redirect_to.
 __u32 pass_up;  // Sinks let frames through, for their bytes to be checked.
 __u64 sunk;     // All sinks run on the router's one CPU.
 
@@ -26,6 +27,12 @@ int bare_redirect(struct xdp_md* ctx __attribute__((unused))) {
 SEC("xdp")
 int bare_broadcast(struct xdp_md* ctx __attribute__((unused))) {
     return (int)bpf_redirect_map(&ports, 0, BPF_F_BROADCAST);
+}
+
+SEC("tc")
+int bare_clone(struct __sk_buff* skb) {
+    for (__u32 port = 1; port < 16 && port <= clones; port++) bpf_clone_redirect(skb, redirect_to + port, 0);
+    return (int)bpf_redirect(redirect_to, 0);
 }
 
 SEC("xdp")

@@ -15,6 +15,7 @@ namespace bierd::bench {
 struct Options {
     unsigned rounds = 7;    ///< The sides of a ratio take turns this many times.
     Duration turn = 200ms;  ///< Of traffic.
+    std::string only;       ///< Text that the name of a case of the packet path must contain.
 };
 
 struct Target {

@@ -1,7 +1,8 @@
 // The benchmarks of the packet path.
+#include <bitset>
 #include <nlohmann/json.hpp>
-#include <numeric>
 #include <random>
+#include <ranges>
 
 #include "base/checksum.h"
 #include "base/text.h"
@@ -88,6 +89,11 @@ Load transit_load(const Table& table, const std::vector<bier::BitString>& string
         load.frames.push_back(frame_for_router(bier::ethertype_mpls,
                                                packet(frame, table.own_label, 64, strings[frame / groups])));
     }
+    for (const bier::BitString& bits : strings) {
+        std::bitset<rig_ports> ports;
+        for (const unsigned position : bits.positions()) ports.set((position - 1) % rig_ports);
+        load.fan_outs.insert(load.fan_outs.end(), groups, ports.count());
+    }
     load.copies_of = [=](size_t frame) {
         std::map<unsigned, bier::BitString> by_port;
         for (const unsigned position : strings[frame / groups].positions())
@@ -113,7 +119,7 @@ Load fixed_load(const Table& table, unsigned fan_out, size_t size) {
 }
 
 Load unchanged(const Load& load, unsigned fan_out) {
-    return {load.frames, [=](size_t frame) {
+    return {load.frames, std::vector(load.frames.size(), fan_out), [=](size_t frame) {
                 std::vector<Copy> copies;
                 copies.reserve(fan_out);
                 for (unsigned port = 0; port < fan_out; ++port) copies.push_back({port, load.frames[frame]});
@@ -125,14 +131,22 @@ struct Side {
     std::string name;
     Rig& rig;
     Load load;
+    Duration warm_up = 100ms;
     std::vector<double> rates;
     std::vector<double> busy;
+};
+
+struct Ratio {
+    std::string name;
+    Side& ours;
+    Side& theirs;
+    std::optional<Target> target;
 };
 
 void take_turns(const std::vector<Side*>& sides, const Options& options) {
     // A first turn warms the caches, and has bierd make its port groups.
     for (Side* side : sides) {
-        side->rig.measure(side->load, std::max<Duration>(options.turn / 2, 100ms));
+        side->rig.measure(side->load, std::max<Duration>(options.turn / 2, side->warm_up));
         side->rig.check(side->load);
     }
     for (unsigned round = 0; round < options.rounds; ++round) {
@@ -144,55 +158,71 @@ void take_turns(const std::vector<Side*>& sides, const Options& options) {
     }
 }
 
-Figure ratio_of(std::string name, const Side& ours, const Side& theirs, std::optional<Target> target) {
-    const auto describe = [](const Side& side) {
-        return fmt::format("{} {:.2f}{}", side.name, median(side.rates) / 1e6,
-                           median(side.busy) < 0.9 ? "*" : "");
-    };
-    return {std::move(name), ratios(ours.rates, theirs.rates), "", target,
-            fmt::format("{}, {} M copies/s", describe(ours), describe(theirs))};
+std::string describe_side(const Side& side) {
+    return fmt::format("{} {:.2f}{}", side.name, median(side.rates) / 1e6,
+                       median(side.busy) < 0.9 ? "*" : "");
+}
+
+void compare(std::vector<Ratio> cases, const Options& options, const Report& report) {
+    std::vector<Side*> sides;
+    auto chosen =
+        cases | std::views::filter([&](const Ratio& one) { return one.name.contains(options.only); });
+    for (const Ratio& one : chosen) {
+        for (Side* side : {&one.ours, &one.theirs}) {
+            if (std::ranges::count(sides, side) == 0) sides.push_back(side);
+        }
+    }
+    take_turns(sides, options);
+    for (const Ratio& one : chosen) {
+        report({one.name, ratios(one.ours.rates, one.theirs.rates), "", one.target,
+                fmt::format("{}, {} M copies/s", describe_side(one.ours), describe_side(one.theirs))});
+    }
 }
 
 void compare_two(const std::string& name, Side ours, Side theirs, std::optional<Target> target,
                  const Options& options, const Report& report) {
-    take_turns({&ours, &theirs}, options);
-    report(ratio_of(name, ours, theirs, target));
+    compare({{name, ours, theirs, target}}, options, report);
 }
 
 void bench_transit(const Options& options, const Report& report) {
     Rig xdp(Rig::Sinks::xdp);
     Rig bare(Rig::Sinks::xdp);
     Rig tc(Rig::Sinks::tc);
+    Rig bare_tc(Rig::Sinks::tc);
     Rig bridge(Rig::Sinks::tc);
     xdp.run_bierd(transit_config("xdp"));
     tc.run_bierd(transit_config("tc"));
     for (const unsigned fan_out : {1, 2, 4, 8, 16}) {
         bare.run_bare_xdp(fan_out);
+        bare_tc.run_bare_tc(fan_out);
         bridge.run_bridge(fan_out);
         for (const size_t size : {128, 1400}) {
             const Load load = fixed_load(direct, fan_out, size);
             Side in_xdp{"XDP", xdp, load};
             Side in_tc{"TC", tc, load};
             Side limit{"bare", bare, unchanged(load, fan_out)};
+            Side cloned{"clones", bare_tc, unchanged(load, fan_out)};
             Side flooded{"bridge", bridge, unchanged(load, fan_out)};
-            take_turns({&in_xdp, &limit, &in_tc, &flooded}, options);
             const std::string what = fmt::format("fan-out {}, {} bytes", fan_out, size);
-            report(ratio_of("XDP / bare, " + what, in_xdp, limit, at_least(0.85)));
-            report(ratio_of("XDP / bridge, " + what, in_xdp, flooded, at_least(1)));
-            report(ratio_of("TC / bridge, " + what, in_tc, flooded, at_least(0.8)));
+            compare({{"XDP / bare, " + what, in_xdp, limit, at_least(0.85)},
+                     {"XDP / bridge, " + what, in_xdp, flooded, at_least(1)},
+                     {"TC / bridge, " + what, in_tc, flooded, at_least(0.8)},
+                     {"TC / bare clones, " + what, in_tc, cloned, std::nullopt}},
+                    options, report);
         }
     }
 }
 
-std::vector<bier::BitString> random_sets(unsigned count, unsigned fan_out) {
-    std::mt19937 random(1);
-    std::vector<unsigned> ports(rig_ports);
-    std::iota(ports.begin(), ports.end(), 0);
-    std::vector<bier::BitString> strings(count);
-    for (bier::BitString& bits : strings) {
-        std::ranges::shuffle(ports, random);
-        for (unsigned at = 0; at < fan_out; ++at) bits.set(at * 256 / fan_out + ports[at] + 1);
+/// Every set of neighbours once, in a random order. The mean fan-out is half of the ports.
+std::vector<bier::BitString> all_sets() {
+    std::vector<bier::BitString> strings;
+    for (unsigned set = 1; set < 1U << rig_ports; ++set) {
+        bier::BitString& bits = strings.emplace_back();
+        for (unsigned port = 0; port < rig_ports; ++port) {
+            if ((set >> port & 1) != 0) bits.set(port * rig_ports + port + 1);
+        }
     }
+    std::ranges::shuffle(strings, std::mt19937(1));
     return strings;
 }
 
@@ -215,12 +245,13 @@ void bench_shapes(const Options& options, const Report& report) {
                 {"many", rig, transit_load(direct, {one_bit_each(direct.bsl, 8)}, 128, 10'000)},
                 {"one", rig, fixed_load(direct, 8, 128)}, at_least(0.95), options, report);
 
+    const std::vector<bier::BitString> sets = all_sets();
+    // As many frames, so that the generator's own memory traffic is the same on both sides.
+    const std::vector same(sets.size(), one_bit_each(direct.bsl, rig_ports / 2));
     for (const size_t size : {128, 1400}) {
-        // 12,870 sets of 8 ports are far more than bierd keeps groups for.
-        const Load load = transit_load(direct, random_sets(32768, 8), size);
-        rig.measure(load, 5 * options.turn);
-        compare_two(fmt::format("random sets / fixed set, fan-out 8, {} bytes", size), {"random", rig, load},
-                    {"fixed", rig, fixed_load(direct, 8, size)}, at_least(0.85), options, report);
+        compare_two(fmt::format("random sets / fixed set, fan-out 8, {} bytes", size),
+                    {"random", rig, transit_load(direct, sets, size), 3s},
+                    {"fixed", rig, transit_load(direct, same, size)}, at_least(0.85), options, report);
     }
 }
 
@@ -256,6 +287,7 @@ Load edge_load(bool imposing, unsigned flows, size_t size) {
         if (imposing)
             std::ranges::copy(MacAddress::of_group(bench_group(frame % flows)).bytes, bytes.begin());
         load.frames.push_back(std::move(bytes));
+        load.fan_outs.push_back(1);
     }
     load.copies_of = [=](size_t frame) {
         return std::vector<Copy>{{0, udp_packet(frame % flows, size - 14, imposing ? 31 : 32)}};
@@ -280,11 +312,11 @@ void bench_edge(const Options& options, const Report& report) {
             Side one{"one", with_one, edge_load(imposing, 1, size)};
             Side many{"many", with_many, edge_load(imposing, many_flows, size)};
             Side flooded{"bridge", bridge, unchanged(fixed_load(direct, 1, size), 1)};
-            take_turns({&one, &many, &flooded}, options);
             const std::string what =
                 fmt::format("{}, {} bytes", imposing ? "imposition" : "disposition", size);
-            report(ratio_of("one flow / bridge, " + what, one, flooded, std::nullopt));
-            report(ratio_of("10,000 flows / one flow, " + what, many, one, at_least(0.9)));
+            compare({{"one flow / bridge, " + what, one, flooded, std::nullopt},
+                     {"10,000 flows / one flow, " + what, many, one, at_least(0.9)}},
+                    options, report);
         }
     }
 }

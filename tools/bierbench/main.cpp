@@ -70,6 +70,8 @@ int run_benchmarks(int argc, char** argv) {
     app.add_option("--turn", turn, "Milliseconds of traffic in a turn")
         ->check(CLI::Range(10, 10'000))
         ->capture_default_str();
+    app.add_option("--only", options.only,
+                   "Of transit, shapes and edge, run the cases with this in their name");
     app.add_flag("--json", json, "Print JSON");
     try {
         app.parse(argc, argv);

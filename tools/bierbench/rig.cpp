@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numeric>
 
 #include "bierlab/system/failure.h"
 #include "dataplane/hooks.h"
@@ -58,6 +59,11 @@ void attach_native_xdp(int ifindex, const bpf_program* program) {
               "attach an XDP program");
 }
 
+void attach_tc(int ifindex, const bpf_program* program) {
+    lab::must(dataplane::ensure_clsact(IfIndex(ifindex)));
+    lab::must(dataplane::attach_filter(IfIndex(ifindex), dataplane::Filter::core, bpf_program__fd(program)));
+}
+
 void bind_to(const io::FileDescriptor& socket, int ifindex, uint16_t protocol) {
     const sockaddr_ll address{
         .sll_family = AF_PACKET, .sll_protocol = htons(protocol), .sll_ifindex = ifindex};
@@ -68,6 +74,13 @@ void bind_to(const io::FileDescriptor& socket, int ifindex, uint16_t protocol) {
 /// The edge's own IGMP and MLD, which are not copies.
 bool is_chatter(const Bytes& frame) {
     return frame.size() < 100 && (frame[0] & 1) != 0;
+}
+
+uint64_t copies_of_first(uint64_t frames, const Load& load) {
+    const auto sum = [&](size_t count) {
+        return std::accumulate(load.fan_outs.data(), load.fan_outs.data() + count, uint64_t{0});
+    };
+    return frames / load.frames.size() * sum(load.frames.size()) + sum(frames % load.frames.size());
 }
 
 }  // namespace
@@ -110,15 +123,9 @@ Rig::~Rig() = default;
 
 void Rig::attach_sinks(Sinks sinks) {
     outside_.visit([&] {
-        for (unsigned port = 0; port < rig_ports; ++port) {
-            const IfIndex sink(first_sink_index + port);
-            if (sinks == Sinks::xdp) {
-                attach_native_xdp(static_cast<int>(sink.value), programs_->progs.xdp_sink);
-                continue;
-            }
-            lab::must(dataplane::ensure_clsact(sink));
-            lab::must(dataplane::attach_filter(sink, dataplane::Filter::core,
-                                               bpf_program__fd(programs_->progs.tc_sink)));
+        for (int sink = first_sink_index; sink < first_sink_index + int{rig_ports}; ++sink) {
+            sinks == Sinks::xdp ? attach_native_xdp(sink, programs_->progs.xdp_sink)
+                                : attach_tc(sink, programs_->progs.tc_sink);
         }
     });
 }
@@ -158,6 +165,14 @@ void Rig::run_bare_xdp(unsigned fan_out) {
     start_napi_thread();
 }
 
+void Rig::run_bare_tc(unsigned fan_out) {
+    programs_->bss->redirect_to = first_port_index;
+    programs_->bss->clones = fan_out - 1;
+    if (router_threads_.empty())
+        router_.visit([&] { attach_tc(ingress_index, programs_->progs.bare_clone); });
+    start_napi_thread();
+}
+
 void Rig::run_bridge(unsigned fan_out) {
     std::vector<std::string> lines;
     if (router_threads_.empty()) {
@@ -172,7 +187,7 @@ void Rig::run_bridge(unsigned fan_out) {
     start_napi_thread();
 }
 
-uint64_t Rig::send(std::span<const Bytes> frames, Time until, uint64_t most) {
+uint64_t Rig::send(std::span<const Bytes> frames, Duration time, uint64_t most) {
     constexpr size_t batch = 64;
     std::vector<iovec> parts;
     parts.reserve(frames.size() + batch);
@@ -185,7 +200,7 @@ uint64_t Rig::send(std::span<const Bytes> frames, Time until, uint64_t most) {
 
     const PinnedHere pinned(1);
     uint64_t accepted = 0;
-    while (accepted < most && lab::now() < until) {
+    for (const Time until = lab::now() + time; accepted < most && lab::now() < until;) {
         // A frame that finds the ring full is refused, and sent again.
         const int count = sendmmsg(generator_.get(), &messages[accepted % frames.size()],
                                    std::min<uint64_t>(batch, most - accepted), MSG_DONTWAIT);
@@ -206,7 +221,7 @@ void Rig::check(const Load& load) {
     programs_->bss->pass_up = 1;
     for (size_t frame = 0; frame < std::min<size_t>(load.frames.size(), 64); ++frame) {
         std::vector<Copy> missing = load.copies_of(frame);
-        send(std::span(load.frames).subspan(frame, 1), lab::now() + 1s, 1);
+        send(std::span(load.frames).subspan(frame, 1), 1s, 1);
         while (!missing.empty()) {
             pollfd readable{tap.get(), POLLIN, 0};
             if (poll(&readable, 1, 2000) <= 0)
@@ -242,7 +257,7 @@ Speed Rig::measure(const Load& load, Duration time) {
     lab::throw_if_interrupted();
     const uint64_t sunk_before = programs_->bss->sunk;
     const Duration time_before = router_time();
-    const uint64_t wanted = send(load.frames, lab::now() + time, UINT64_MAX) * load.copies_of(0).size();
+    const uint64_t wanted = copies_of_first(send(load.frames, time, UINT64_MAX), load);
     const uint64_t copies = wait_for_copies(sunk_before, wanted);
     // The edge sends a hello on each of its interfaces every second.
     const uint64_t chatter = 4 * rig_ports * (2 + time / 1s);

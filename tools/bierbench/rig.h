@@ -22,9 +22,10 @@ struct Copy {
     auto operator<=>(const Copy&) const = default;
 };
 
-/// The frames that are sent in turn, and the copies that each must give. All give equally many.
+/// The frames that are sent in turn, and the copies that each must give.
 struct Load {
     std::vector<Bytes> frames;
+    std::vector<unsigned> fan_outs;
     std::function<std::vector<Copy>(size_t frame)> copies_of;
 };
 
@@ -44,8 +45,9 @@ public:
     ~Rig();
 
     void run_bierd(const std::string& config);
-    /// These two send every frame to the first `fan_out` ports.
+    /// These three send every frame to the first `fan_out` ports.
     void run_bare_xdp(unsigned fan_out);
+    void run_bare_tc(unsigned fan_out);
     void run_bridge(unsigned fan_out);
 
     /// Compares the bytes of the copies, for up to 64 of the frames.
@@ -57,7 +59,7 @@ public:
 private:
     void attach_sinks(Sinks sinks);
     void start_napi_thread();
-    uint64_t send(std::span<const Bytes> frames, Time until, uint64_t most);
+    uint64_t send(std::span<const Bytes> frames, Duration time, uint64_t most);
     uint64_t wait_for_copies(uint64_t since, uint64_t wanted) const;
     Duration router_time() const;
 
