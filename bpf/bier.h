@@ -12,6 +12,7 @@
 #define ETHERTYPE_IPV6 bpf_htons(ETH_P_IPV6)
 
 #define BIER_TRAFFIC_CLASS 0x00000e00U
+#define BIER_TTL 0x000000ffU
 #define BIER_BOTTOM_OF_STACK 0x00000100U
 #define BIER_MPLS_NIBBLE 0x50000000U
 #define BIER_DSCP 0x0fc00000U
@@ -34,7 +35,7 @@ static __always_inline bool is_ip(__be16 ethertype) {
 }
 
 static __always_inline __u32 ttl_of(const struct bier_header* header) {
-    return bpf_ntohl(header->first) & 0xff;
+    return bpf_ntohl(header->first) & BIER_TTL;
 }
 
 static __always_inline __u32 entropy_of(const struct bier_header* header) {
@@ -89,17 +90,51 @@ static __always_inline __u32 slot_of_lowest_bit(const struct bier_state* s, __u3
     return word_at(s, plane + offsetof(struct bier_plane, slot_of_bit) + index * sizeof(__u32));
 }
 
-static __always_inline __u64 fbm_word(const struct bier_state* s, __u32 slot, __u32 word) {
-    return *(const __u64*)at(s, slot + offsetof(struct bier_slot, fbm) + word * sizeof(__u64));
+// Leaves what all copies have in common. TC has a meaning only in MPLS, and DSCP only outside it.
+static __always_inline void prepare_header(struct bier_header* header, __be16 arrived_as, __u32 ttl) {
+    const bool mpls = arrived_as == ETHERTYPE_MPLS;
+    header->first = (mpls ? header->first & bpf_htonl(BIER_TRAFFIC_CLASS) : 0) | bpf_htonl(ttl);
+    header->second &= bpf_htonl(0x0fffffff);
+    if (mpls) header->third &= ~bpf_htonl(BIER_DSCP);
 }
 
-// The header of the copy for `slot`. TC has a meaning only in MPLS, and DSCP only outside it.
-static __always_inline void write_header(struct bier_header* copy, const struct bier_header* header,
-                                         __be16 arrived_as, const struct bier_slot* slot, __u32 ttl) {
-    const bool mpls = slot->ethertype == ETHERTYPE_MPLS;
-    const bool converted = slot->ethertype != arrived_as;
-    const __be32 traffic_class = mpls && !converted ? header->first & bpf_htonl(BIER_TRAFFIC_CLASS) : 0;
-    copy->first = bpf_htonl(slot->bift_id << 12 | BIER_BOTTOM_OF_STACK | ttl) | traffic_class;
-    copy->second = (header->second & bpf_htonl(0x0fffffff)) | (mpls ? bpf_htonl(BIER_MPLS_NIBBLE) : 0);
-    copy->third = mpls || converted ? header->third & ~bpf_htonl(BIER_DSCP) : header->third;
+// The header of the copy for `slot`, from a prepared one.
+static __always_inline void write_header(struct bier_header* copy, const struct bier_header* prepared,
+                                         const struct bier_slot* slot) {
+    const __be32 first = prepared->first | bpf_htonl(slot->bift_id << 12 | BIER_BOTTOM_OF_STACK);
+    if (slot->ethertype == ETHERTYPE_MPLS) {
+        *copy = (struct bier_header){first, prepared->second | bpf_htonl(BIER_MPLS_NIBBLE),
+                                     prepared->third & ~bpf_htonl(BIER_DSCP)};
+    } else {
+        *copy =
+            (struct bier_header){first & ~bpf_htonl(BIER_TRAFFIC_CLASS), prepared->second, prepared->third};
+    }
 }
+
+static __always_inline void write_ethernet(void* frame, const struct bier_slot* slot) {
+    __builtin_memcpy(__builtin_assume_aligned(frame, 8), __builtin_assume_aligned(slot->macs, 8), ETH_HLEN);
+}
+
+// Runs a statement for each `word` of a BitString in a frame, and returns false if the frame ends first.
+// Words are taken four at a time, with one bounds check, and the usual 256 bits without entering a loop.
+#define FOR_EACH_WORD(bits, words, end, ...)                                         \
+    if (UNLIKELY((words) < 4)) {                                                     \
+        FOR_WORDS_FROM(bits, 0, 1, end, __VA_ARGS__)                                 \
+        if ((words) == 2) {                                                          \
+            FOR_WORDS_FROM(bits, 1, 1, end, __VA_ARGS__)                             \
+        }                                                                            \
+    } else {                                                                         \
+        FOR_WORDS_FROM(bits, 0, 4, end, __VA_ARGS__)                                 \
+        _Pragma("nounroll") for (__u64 base = 4; base < BIER_MAX_WORDS; base += 4) { \
+            __u64 count = (words);                                                   \
+            OPAQUE(count);                                                           \
+            if (!UNLIKELY(base < count)) break;                                      \
+            FOR_WORDS_FROM(bits, base, 4, end, __VA_ARGS__)                          \
+        }                                                                            \
+    }
+
+#define FOR_WORDS_FROM(bits, first, count, end, ...)                                 \
+    if ((void*)((bits) + (first) + (count)) > (end)) return false;                   \
+    _Pragma("unroll") for (__u64 word = (first); word < (first) + (count); word++) { \
+        __VA_ARGS__;                                                                 \
+    }

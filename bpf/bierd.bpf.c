@@ -10,6 +10,11 @@ int bierd_xdp(struct xdp_md* ctx) {
     return xdp_receive(ctx);
 }
 
+SEC("xdp")
+int bierd_xdp_relay(struct xdp_md* ctx) {
+    return xdp_relay(ctx);
+}
+
 SEC("xdp/devmap")
 int bierd_xdp_copy(struct xdp_md* ctx) {
     return xdp_send(ctx);

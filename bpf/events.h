@@ -7,17 +7,20 @@
 #define EVENT_INTERVAL_NS 500000ULL
 #define EVENT_BURST 2000
 
+// A fault is only logged, and a set of ports that is relayed is in no hurry.
+static __always_inline __u64 cost_of_event(__u64 kind) {
+    return kind == BIER_EVENT_FAULT ? EVENT_BURST : kind == BIER_EVENT_GROUP_RELAYED ? EVENT_BURST / 50 : 1;
+}
+
 // Each kind has an allowance of its own on each CPU, so that a flood of probes cannot crowd out the overlay.
-// A fault is only logged, and spends a whole burst.
 static __always_inline bool may_send_event(struct buffers* buffer, __u64 kind) {
     OPAQUE(kind);
     if (kind >= BIER_EVENT_KINDS) return false;
-    const __u64 now = bpf_ktime_get_ns();
+    const __u64 now = bpf_ktime_get_coarse_ns();
     __u64 spent_until = buffer->allowance_spent_until[kind];
     if (spent_until < now) spent_until = now;
     if (spent_until - now >= EVENT_BURST * EVENT_INTERVAL_NS) return false;
-    buffer->allowance_spent_until[kind] =
-        spent_until + EVENT_INTERVAL_NS * (kind == BIER_EVENT_FAULT ? EVENT_BURST : 1);
+    buffer->allowance_spent_until[kind] = spent_until + EVENT_INTERVAL_NS * cost_of_event(kind);
     return true;
 }
 
@@ -56,7 +59,7 @@ __noinline int tc_capture(struct __sk_buff* skb, __u64 until, __u32 ifindex, __u
 static __always_inline void capture(void* ctx, bool xdp, const struct bier_state* s, __u32 ifindex,
                                     bool outgoing) {
     const __u64 until = READ_ONCE(s->control.capture_until);
-    if (__builtin_expect(until == 0, 1)) return;
+    if (!UNLIKELY(until)) return;
     if (xdp) {
         xdp_capture(ctx, until, ifindex, outgoing);
     } else {

@@ -19,14 +19,25 @@ struct buffers {
 
 PER_CPU_ARRAY(buffers, struct buffers, 1);
 
+// The part of a frame that can be read and written in place, which saves a helper call. In XDP that is all of
+// it. A call that may move the frame ends these pointers, even where an older verifier does not notice.
+#define START_OF(ctx) ((void*)(long)READ_ONCE((ctx)->data))
+#define END_OF(ctx) ((void*)(long)READ_ONCE((ctx)->data_end))
+
 static __always_inline bool load(void* ctx, bool xdp, __u32 offset, void* to, __u32 length) {
     return (xdp ? bpf_xdp_load_bytes(ctx, offset, to, length)
                 : bpf_skb_load_bytes(ctx, offset, to, length)) == 0;
 }
 
+static __always_inline __u32 distance(const void* from, const void* to) {
+    __u64 bytes = to - from;
+    OPAQUE(bytes);  // Else clang may keep half of each pointer, which the verifier refuses.
+    return bytes;
+}
+
 static __always_inline __u32 frame_length(void* ctx, bool xdp) {
     const struct xdp_md* md = ctx;
-    return xdp ? (__u32)((void*)(long)md->data_end - (void*)(long)md->data) : ((struct __sk_buff*)ctx)->len;
+    return xdp ? distance(START_OF(md), END_OF(md)) : ((struct __sk_buff*)ctx)->len;
 }
 
 static __always_inline __u16 fold(__u64 sum) {

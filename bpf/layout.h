@@ -95,8 +95,8 @@ enum bier_slot_kind { BIER_SLOT_NEIGHBOR, BIER_SLOT_LOCAL, BIER_SLOT_DISCARD };
 
 // One BFR-NBR with its F-BM.
 struct bier_slot {
-    __u64 port;  // One bit.
-    __u8 macs[12];
+    __u64 port;        // One bit.
+    __u8 macs[12];     // With the ethertype, the Ethernet header of a copy that is not tunnelled.
     __be16 ethertype;  // Of the BIER packet, even inside a tunnel.
     __u8 kind;
     __u8 drop_reason;
@@ -144,6 +144,7 @@ struct bier_port {
 // The words that change in place, each with one store.
 struct bier_control {
     __u64 tc_ports;       // BIER_PORT_NEEDS_TC, and the ports with a gateway that is down.
+    __u64 relay_ports;    // Every set of these has its parts.
     __u64 capture_until;  // On the monotonic clock; zero while capture is off.
     __u32 finisher_ifindex;
     __u32 unused;
@@ -161,6 +162,18 @@ struct bier_state {
 // this is the multiplication by a de Bruijn sequence, with tables laid out in the order that it yields.
 static inline __u32 bier_bit_hash(__u64 bit) {
     return (bit * 0x03f79d71b4cb0a89ULL) >> 58;
+}
+
+// A set of ports without a group of its own is sent in parts, one for each block of its bits. See
+// xdp_relay.h.
+#define BIER_BLOCK_PORTS 9
+#define BIER_BLOCKS 7
+#define BIER_PORT_PARTS (2 * BIER_BLOCKS << BIER_BLOCK_PORTS)
+#define BIER_RELAY_MTU 3400  // A veth with XDP takes little more.
+
+// `ports` all lie in `block`.
+static inline __u32 bier_part_index(__u32 block, __u64 ports, int has_relay) {
+    return (2 * block + !!has_relay) << BIER_BLOCK_PORTS | ports >> block * BIER_BLOCK_PORTS;
 }
 
 // ---- Hash maps ----
@@ -206,6 +219,7 @@ enum bier_event_kind {
     BIER_EVENT_OVERLAY,
     BIER_EVENT_GROUP_WANTED,
     BIER_EVENT_FAULT,
+    BIER_EVENT_GROUP_RELAYED,  // Wanted too, but the relay serves meanwhile.
     BIER_EVENT_KINDS
 };
 

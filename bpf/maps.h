@@ -1,3 +1,4 @@
+// The maps. Programs only read those that CPUs share, so CPUs contend for nothing.
 #pragma once
 
 #include <linux/bpf.h>
@@ -12,6 +13,7 @@
 // The agent sets this, and the size of `state`, before it loads the programs.
 const volatile __u32 arena_mask = 0;
 
+// Without BPF_F_RDONLY_PROG, which would forbid the agent's writable mapping too. Programs hold it as const.
 struct {
     __uint(type, BPF_MAP_TYPE_ARRAY);
     __uint(map_flags, BPF_F_MMAPABLE);
@@ -43,9 +45,26 @@ struct {
     __array(values, struct port_group);
 } port_groups SEC(".maps");
 
+// By bier_part_index().
+struct {
+    __uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
+    __uint(max_entries, BIER_PORT_PARTS);
+    __type(key, __u32);
+    __array(values, struct port_group);
+} port_parts SEC(".maps");
+
+// The agent raises it twice before it frees a table that a frame in the relay may refer to.
+struct {
+    __uint(type, BPF_MAP_TYPE_ARRAY);
+    __uint(map_flags, BPF_F_RDONLY_PROG);
+    __uint(max_entries, 1);
+    __type(key, __u32);
+    __type(value, __u32);
+} relay_epoch SEC(".maps");
+
 struct {
     __uint(type, BPF_MAP_TYPE_HASH);
-    __uint(map_flags, BPF_F_NO_PREALLOC);
+    __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, BIER_MAX_FLOWS);
     __type(key, struct bier_flow_key);
     __type(value, struct bier_flow);
@@ -54,7 +73,7 @@ struct {
 // The interface that leads to each source.
 struct {
     __uint(type, BPF_MAP_TYPE_LPM_TRIE);
-    __uint(map_flags, BPF_F_NO_PREALLOC);
+    __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, 1 << 20);
     __type(key, struct bier_source_key);
     __type(value, __u32);
@@ -62,7 +81,7 @@ struct {
 
 struct {
     __uint(type, BPF_MAP_TYPE_HASH);
-    __uint(map_flags, BPF_F_NO_PREALLOC);
+    __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, 8192);
     __type(key, struct bier_duty_key);
     __type(value, __u32);
@@ -71,6 +90,7 @@ struct {
 // When shared duties end, on the monotonic clock; zero while there are none.
 struct {
     __uint(type, BPF_MAP_TYPE_ARRAY);
+    __uint(map_flags, BPF_F_RDONLY_PROG);
     __uint(max_entries, 1);
     __type(key, __u32);
     __type(value, __u64);
@@ -78,7 +98,7 @@ struct {
 
 struct {
     __uint(type, BPF_MAP_TYPE_HASH);
-    __uint(map_flags, BPF_F_NO_PREALLOC);
+    __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, 65536);
     __type(key, struct bier_address);
     __type(value, __u32);
@@ -127,6 +147,7 @@ static __always_inline __u32 list_item(const struct bier_state* s, __u32 list, _
     return word_at(s, list + offsetof(struct bier_list, items) + index * sizeof(__u32));
 }
 
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define READ_ONCE(word) (*(const volatile typeof(word)*)&(word))
 
 // Keeps clang from proving a bounds check redundant, or from checking a copy of the register that is then

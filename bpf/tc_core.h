@@ -74,12 +74,22 @@ static __always_inline int drop(enum bier_drop reason) {
     return TC_ACT_SHOT;
 }
 
+static __always_inline bool read_bits(struct __sk_buff* skb, struct packet* p, __u32 offset) {
+    const __u64* bits =
+        make_linear(skb, offset + p->words * sizeof *bits) ? bytes_at(skb, offset, sizeof *bits) : NULL;
+    if (!bits) return false;
+    const void* end = END_OF(skb);
+    FOR_EACH_WORD(bits, p->words, end, p->original.bits[word] = p->remaining.bits[word] = bits[word])
+    return true;
+}
+
 // `arrived_on` is zero for a packet from the agent, whose TTL is not decremented.
 __noinline int receive_bier(struct __sk_buff* skb, __u32 arrived_on, __u32 offset, __u32 ethertype) {
     const struct bier_state* s = element(&state, 0);
     struct bier_header header = {};
     if (!s) return TC_ACT_UNSPEC;
-    const bool whole = load(skb, false, offset, &header, sizeof header);
+    const struct bier_header* whole = bytes_at(skb, offset, sizeof header);
+    if (whole) header = *whole;
     const __u32 bift_offset = whole || load(skb, false, offset, &header.first, sizeof header.first)
                                   ? find_bift(s, ethertype, header.first)
                                   : 0;
@@ -101,17 +111,12 @@ __noinline int receive_bier(struct __sk_buff* skb, __u32 arrived_on, __u32 offse
 
     struct packet* p = begin_packet(skb, arrived_on, offset - ETH_HLEN);
     if (!p) return TC_ACT_SHOT;
-    p->remaining.header = header;
+    p->original.header = p->remaining.header = header;
     p->remaining.ethertype = ethertype;
-    select_table(p, s, bift_offset);
-    const __u64 size = header_size(p);
-    if (!load(skb, false, offset, &p->remaining.header, size) ||
-        !load(skb, false, offset, &p->original.header, size)) {
-        return drop(BIER_DROP_TRUNCATED);
-    }
+    select_table(p, s, bift_offset, (ttl_of(&header) - (arrived_on ? 1 : 0)) & BIER_TTL);
+    if (!read_bits(skb, p, offset + sizeof header)) return drop(BIER_DROP_TRUNCATED);
     if (ttl_of(&header) == 0) return drop(BIER_DROP_TTL_EXPIRED);
-    p->room += size;
-    p->ttl = ttl_of(&header) - (arrived_on ? 1 : 0);
+    p->room += header_size(p);
 
     replicate(skb, p);
     if (p->has_expired) count_drop(BIER_DROP_TTL_EXPIRED);
@@ -136,7 +141,7 @@ static __always_inline int receive_tunnel(struct __sk_buff* skb, __u32 arrived_o
     if (verdict == TUNNEL_TRUNCATED) return drop(BIER_DROP_TRUNCATED);
     // A socket behind a veth, or GRO, makes packets that only look damaged.
     if ((verdict == TUNNEL_BAD_CHECKSUM || skb->gso_size) && arrived_on == skb->ifindex &&
-        is_unfinished(skb, ETH_HLEN)) {
+        is_unfinished(skb)) {
         return send_to_finisher(skb, s, MARK_FROM_CORE);
     }
     if (verdict == TUNNEL_BAD_CHECKSUM) return drop(BIER_DROP_TUNNEL_BAD_CHECKSUM);

@@ -4,26 +4,27 @@
 #include "tc_replicate.h"
 
 // Notes the addresses of the IP packet at `offset`. False unless it is multicast that a router may forward.
-__noinline int read_multicast(struct __sk_buff* skb, struct packet* p, __u32 offset, __u32 ethertype) {
-    union ip_header ip = {};
-    if (!p) return false;
+static __always_inline bool read_multicast(struct __sk_buff* skb, struct packet* p, __u32 offset,
+                                           __be16 ethertype) {
     p->ip_ethertype = ethertype;
     if (ethertype == ETHERTYPE_IPV6) {
-        if (!load(skb, false, offset, &ip.v6, sizeof ip.v6) || ip.v6.version != 6) return false;
-        __builtin_memcpy(&p->addresses, &ip.v6.saddr, sizeof p->addresses);
-        p->ip_length = sizeof ip.v6 + bpf_ntohs(ip.v6.payload_len);
-        p->ip_ttl = ip.v6.hop_limit;
-        p->ip_protocol = ip.v6.nexthdr;
+        const struct ipv6hdr* ip = bytes_at(skb, offset, sizeof *ip);
+        if (!ip || ip->version != 6) return false;
+        __builtin_memcpy(&p->addresses, &ip->saddr, sizeof p->addresses);
+        p->ip_length = sizeof *ip + bpf_ntohs(ip->payload_len);
+        p->ip_ttl = ip->hop_limit;
+        p->ip_protocol = ip->nexthdr;
         const __u32 group = bpf_ntohl(p->addresses.group.words[0]);
         return group >> 24 == 0xff && (group >> 16 & 0xf) > 2;
     }
-    if (!load(skb, false, offset, &ip.v4, sizeof ip.v4) || ip.v4.version != 4 || ip.v4.ihl < 5) return false;
-    p->addresses.source = mapped(ip.v4.saddr);
-    p->addresses.group = mapped(ip.v4.daddr);
-    p->ip_length = bpf_ntohs(ip.v4.tot_len);
-    p->ip_ttl = ip.v4.ttl;
-    p->ip_protocol = ip.v4.protocol;
-    const __u32 group = bpf_ntohl(ip.v4.daddr);
+    const struct iphdr* ip = bytes_at(skb, offset, sizeof *ip);
+    if (!ip || ip->version != 4 || ip->ihl < 5) return false;
+    p->addresses.source = mapped(ip->saddr);
+    p->addresses.group = mapped(ip->daddr);
+    p->ip_length = bpf_ntohs(ip->tot_len);
+    p->ip_ttl = ip->ttl;
+    p->ip_protocol = ip->protocol;
+    const __u32 group = bpf_ntohl(ip->daddr);
     return group >> 28 == 0xe && group >> 8 != 0xe00000;
 }
 
@@ -72,22 +73,23 @@ static __always_inline void write_group_mac(__u8* mac, const struct packet* p) {
 
 static __always_inline void deliver_copy(struct __sk_buff* skb, struct packet* p,
                                          const struct bier_receiver* receiver, bool local) {
-    struct ethhdr ethernet = {.h_proto = p->ip_ethertype};
-    write_group_mac(ethernet.h_dest, p);
-    __builtin_memcpy(ethernet.h_source, receiver->mac, ETH_ALEN);
-    if (!reshape(skb, p, 0, p->ip_ethertype) || bpf_skb_store_bytes(skb, 0, &ethernet, sizeof ethernet, 0)) {
+    struct ethhdr* ethernet = reshape(skb, p, 0, p->ip_ethertype) ? bytes_at(skb, 0, sizeof *ethernet) : NULL;
+    if (!ethernet) {
         count_drop(BIER_DROP_SEND_FAILED);
         return;
     }
+    write_group_mac(ethernet->h_dest, p);
+    __builtin_memcpy(ethernet->h_source, receiver->mac, ETH_ALEN);
+    ethernet->h_proto = p->ip_ethertype;
     skb->mark = local ? MARK_DELIVERED : 0;
     p->pending_ifindex = receiver->ifindex;
     p->pending_flags = local ? BPF_F_INGRESS : 0;
     COUNT(delivered);
 }
 
-__noinline int deliver_next(struct __sk_buff* skb, struct packet* p, __u32 index) {
+static __always_inline int deliver_next(struct __sk_buff* skb, struct packet* p, __u32 index) {
     const struct bier_state* s = element(&state, 0);
-    if (!s || !p) return 1;
+    if (!s) return 1;
     const struct bier_receiver* receiver = at(s, list_item(s, p->flow.receivers, index));
     const bool own_link = receiver->ifindex == p->own_link;
     if (receiver->on_link && !own_link) {
@@ -118,19 +120,18 @@ static __always_inline __u32 entropy_of_flow(const struct bier_flow_key* address
     return ((hash ^ hash >> 32) * 0x9e3779b97f4a7c15ULL) >> 44;
 }
 
-__noinline int impose_next(struct __sk_buff* skb, struct packet* p, __u32 index) {
+static __always_inline int impose_next(struct __sk_buff* skb, struct packet* p, __u32 index) {
     const struct bier_state* s = element(&state, 0);
-    if (!s || !p) return 1;
+    if (!s) return 1;
     const struct bier_imposition* set = at(s, list_item(s, p->flow.impositions, index));
     struct bier_header* header = &p->remaining.header;
     *header = (struct bier_header){set->header[0], set->header[1] | bpf_htonl(p->entropy), set->header[2]};
     p->remaining.ethertype = set->ethertype;
-    p->ttl = ttl_of(header);
 
     const __u32 bift = find_bift(s, set->ethertype, header->first);
     if (!bift || ((const struct bier_bift*)at(s, bift))->bsl_code != bsl_code_of(header))
         return count_drop(BIER_DROP_UNKNOWN_BIFT_ID);
-    select_table(p, s, bift);
+    select_table(p, s, bift, ttl_of(header));
 #pragma nounroll
     for (__u64 word = 0; word < BIER_MAX_WORDS && word < READ_ONCE(p->words); word++)
         p->remaining.bits[word] = set->bits[word];
@@ -142,12 +143,17 @@ LOOP_BODY(impose_all, impose_next)
 
 // The domain counts as one hop for IP, and this is where it is counted.
 static __always_inline bool decrement_ttl(struct __sk_buff* skb, const struct packet* p) {
-    const __u8 ttl = p->ip_ttl - 1;
-    if (p->ip_ethertype == ETHERTYPE_IPV6)
-        return !bpf_skb_store_bytes(skb, ETH_HLEN + offsetof(struct ipv6hdr, hop_limit), &ttl, 1, 0);
-    return !bpf_skb_store_bytes(skb, ETH_HLEN + offsetof(struct iphdr, ttl), &ttl, 1, 0) &&
-           !bpf_l3_csum_replace(skb, ETH_HLEN + offsetof(struct iphdr, check), bpf_htons(p->ip_ttl << 8),
-                                bpf_htons(ttl << 8), 2);
+    if (p->ip_ethertype == ETHERTYPE_IPV6) {
+        struct ipv6hdr* ip = bytes_at(skb, ETH_HLEN, sizeof *ip);
+        if (ip) ip->hop_limit--;
+        return ip != NULL;
+    }
+    struct iphdr* ip = bytes_at(skb, ETH_HLEN, sizeof *ip);
+    if (!ip) return false;
+    ip->ttl--;
+    // RFC 1624 §3, equation 3.
+    ip->check = ~fold((__u16)~ip->check + (__u16)~bpf_htons(0x0100));
+    return true;
 }
 
 // Forwards a complete packet whose flow has been found.
@@ -160,7 +166,7 @@ static __always_inline int forward_from_edge(struct __sk_buff* skb, struct packe
     p->own_link = p->arrived_on;
     p->entropy = entropy_of_flow(&p->addresses);
     loop(list_size(s, p->flow.impositions), impose_all, skb, p);
-    loop(list_size(s, p->flow.receivers), deliver_all, skb, p);
+    if (p->flow.receivers) loop(list_size(s, p->flow.receivers), deliver_all, skb, p);
     return finish_packet(p);
 }
 
@@ -199,18 +205,16 @@ static __always_inline int edge_receive(struct __sk_buff* skb) {
         return TC_ACT_SHOT;
     }
     if (!comes_from_its_source(skb, p) || !is_designated(p, skb->ifindex)) return TC_ACT_UNSPEC;
-    if (is_unfinished(skb, ETH_HLEN)) return send_to_finisher(skb, s, MARK_FROM_EDGE);
+    if (is_unfinished(skb)) return send_to_finisher(skb, s, MARK_FROM_EDGE);
     return forward_from_edge(skb, p, s);
 }
 
 // What a program on this router sends out of an edge interface is forwarded as if it had come in there. Our
 // own copies pass by here too, while `packets` is in use, and are told by the interface that they arrived on.
 static __always_inline int edge_send(struct __sk_buff* skb) {
-    __u8 destination = 0;
-    if (skb->ingress_ifindex || skb->vlan_present || !is_ip(skb->protocol) ||
-        !load(skb, false, 0, &destination, 1) || !(destination & 1)) {
-        return TC_ACT_UNSPEC;
-    }
+    if (skb->ingress_ifindex || skb->vlan_present || !is_ip(skb->protocol)) return TC_ACT_UNSPEC;
+    const __u8* destination = bytes_at(skb, 0, 1);
+    if (!destination || !(*destination & 1)) return TC_ACT_UNSPEC;
     const struct bier_state* s = element(&state, 0);
     // The kernel may send, say, an ICMP error in the middle of our forwarding, so this has a `packet` of its
     // own.

@@ -19,8 +19,7 @@ enum mark {
 #define MARK_IFINDEX 0xffffffU
 
 struct bier_bytes {
-    __u8 padding[6];  // Aligns the BitString.
-    __u8 macs[12];
+    __u16 padding;  // Aligns the BitString.
     __be16 ethertype;
     struct bier_header header;
     __u64 bits[BIER_MAX_WORDS];
@@ -37,14 +36,12 @@ struct packet {
     __u32 plane;
     __u32 words;
     __u32 next_word;  // All words after it are zero.
-    __u32 ttl;        // Of the copies.
-    __u32 repaired_slot;
+    __u32 slot;       // Of the lowest bit that remains.
     __u32 next_backup;
     bool is_for_us;
     bool has_expired;
     struct bier_bytes original;
-    struct bier_bytes remaining;
-    struct bier_bytes copy;
+    struct bier_bytes remaining;  // With a prepared header.
 
     // Of the IP packet that enters or leaves the domain.
     struct bier_flow_key addresses;
@@ -81,6 +78,19 @@ static __always_inline void loop(__u32 rounds, long (*body)(__u32, void*), struc
     bpf_loop(rounds, body, &context, 0);
 }
 
+// Lets the first `length` bytes be reached in place. False if the packet is shorter.
+static __always_inline bool make_linear(struct __sk_buff* skb, __u32 length) {
+    return distance(START_OF(skb), END_OF(skb)) >= length || bpf_skb_pull_data(skb, length) == 0;
+}
+
+// The `size` bytes at `offset`, or NULL. No header lies as far in as the mask, which is for the verifier.
+static __always_inline void* bytes_at(struct __sk_buff* skb, __u64 offset, __u32 size) {
+    if (!make_linear(skb, offset + size)) return NULL;
+    if (!__builtin_constant_p(offset)) OPAQUE(offset);
+    void* bytes = START_OF(skb) + (offset & 1023);
+    return bytes + size > END_OF(skb) ? NULL : bytes;
+}
+
 static __always_inline struct packet* begin_packet(struct __sk_buff* skb, __u32 arrived_on, __u32 room) {
     struct packet* p = element(&packets, 0);
     if (!p) return NULL;
@@ -113,8 +123,10 @@ static __always_inline int finish_packet(const struct packet* p) {
 // and of two tags that are pushed, one goes into the frame.
 static __always_inline bool set_protocol(struct __sk_buff* skb, __be16 ethertype) {
     if (skb->protocol == ethertype) return true;
-    return !(bpf_skb_store_bytes(skb, offsetof(struct ethhdr, h_proto), &ethertype, sizeof ethertype, 0) ||
-             bpf_skb_vlan_push(skb, bpf_htons(ETH_P_8021Q), 0) ||
+    __be16* in_frame = bytes_at(skb, offsetof(struct ethhdr, h_proto), sizeof ethertype);
+    if (!in_frame) return false;
+    *in_frame = ethertype;
+    return !(bpf_skb_vlan_push(skb, bpf_htons(ETH_P_8021Q), 0) ||
              bpf_skb_vlan_push(skb, bpf_htons(ETH_P_8021Q), 0) || bpf_skb_vlan_pop(skb) ||
              bpf_skb_vlan_pop(skb));
 }
@@ -146,15 +158,16 @@ static __always_inline bool reshape(struct __sk_buff* skb, struct packet* p, __u
 // Whether the sender left segmentation or a checksum to a NIC that the packet never met. Without its
 // pseudo-header flag, bpf_l4_csum_replace leaves exactly such a checksum alone; any other two bytes serve as
 // well as the real field.
-static __always_inline bool is_unfinished(struct __sk_buff* skb, __u32 offset) {
+static __always_inline bool is_unfinished(struct __sk_buff* skb) {
     if (skb->gso_size) return true;
-    __u16 before = 0;
-    __u16 after = 0;
-    if (!load(skb, false, offset, &before, sizeof before) || bpf_l4_csum_replace(skb, offset, 0, 0x5555, 2))
-        return false;
-    load(skb, false, offset, &after, sizeof after);
-    bpf_skb_store_bytes(skb, offset, &before, sizeof before, 0);
-    return after == before;
+    __u16* probe = bytes_at(skb, ETH_HLEN, sizeof *probe);
+    if (!probe) return false;
+    const __u16 before = *probe;
+    if (bpf_l4_csum_replace(skb, ETH_HLEN, 0, 0x5555, 2)) return false;
+    probe = bytes_at(skb, ETH_HLEN, sizeof *probe);
+    if (!probe || *probe == before) return true;
+    *probe = before;
+    return false;
 }
 
 // Sends the packet through our veth pair without offloads, where the kernel segments it and completes its

@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "dataplane/layout.h"
+#include "dataplane/relay.h"
 #include "kernel/link_changes.h"
 #include "kernel/link_hooks.h"
 
@@ -181,6 +182,7 @@ void Attachments::remove_all() {
     while (!applied_.empty()) apply(nullptr, applied_.begin()->first, {});
     while (!all_multicast_set_.empty()) set_all_multicast(*all_multicast_set_.begin(), false, true);
     kernel::remove_veth(finisher_entry);
+    kernel::remove_veth(relay_entry);
     file_.remove();
 }
 

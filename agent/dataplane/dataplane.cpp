@@ -10,6 +10,8 @@
 namespace bierd::dataplane {
 namespace {
 
+constexpr uint32_t finisher_mtu = 65535;
+
 template <class T>
 T or_throw(Result<T> result) {
     if (!result) throw std::runtime_error(result.error().message);
@@ -34,16 +36,16 @@ Dataplane::Dataplane(io::EventLoop& loop, const Settings& settings, Directories 
       on_punt_(std::move(on_punt)),
       programs_(or_throw(Programs::load(size_t{settings.table_memory_mib} << 20, directories_.pins))),
       attachments_(directories_.run, directories_.pins, links),
-      grace_(programs_.fds().port_groups),
+      grace_(programs_.fds()),
       arena_(programs_.fds().state, size_t{settings.table_memory_mib} << 20, grace_),
       counters_(programs_.fds()),
-      groups_(programs_.fds(), grace_),
+      groups_(programs_.fds(), grace_, arena_.control()),
       bift_ids_(arena_),
       flows_(arena_, programs_.fds()),
       tunnel_ends_(programs_.fds().tunnel_ends, "tunnel ends"),
       events_(loop, programs_.fds().events, [this](ByteView record) { handle_event(record); }),
       sender_(or_throw(io::open_socket(AF_PACKET, SOCK_RAW, 0))),
-      finisher_made_(kernel::ensure_bare_veth(finisher_entry, finisher_exit)) {
+      finisher_made_(kernel::ensure_bare_veth(finisher_entry, finisher_exit, finisher_mtu)) {
     if (!finisher_made_) log::error("{}", finisher_made_.error().message);
 }
 
@@ -51,6 +53,11 @@ void Dataplane::activate() {
     active_ = true;
     counters_.rebase();
     update_ports();
+    // The relay of an earlier process holds on to its programs and maps.
+    if (find_link(devices_.links, relay_entry) != nullptr) {
+        grace_.start_after_jobs();
+        grace_.worker().post([] { kernel::remove_veth(relay_entry); });
+    }
     if (const auto pinned = programs_.pin(directories_.pins); !pinned) {
         log::warning("{}. Forwarding will outlive a restart, but the counters will not",
                      pinned.error().message);
@@ -78,6 +85,7 @@ void Dataplane::set_interfaces(const kernel::Devices& devices, InterfaceRoles ro
     devices_ = devices;
     roles_ = std::move(roles);
     update_finisher();
+    groups_.relay().check(devices.links);
     update_ports();
 }
 
@@ -87,7 +95,7 @@ void Dataplane::update_finisher() {
     const bool works = entry != nullptr && exit != nullptr && entry->up;
     // Someone removed it, or took it down.
     if (finisher_made_ ? !works : io::EventLoop::now() >= finisher_retry_at_) {
-        finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit);
+        finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit, finisher_mtu);
         finisher_retry_at_ = io::EventLoop::now() + 1s;
     }
     publish(arena_.control().finisher_ifindex, entry != nullptr && finisher_made_ ? entry->index.value : 0);
@@ -243,7 +251,7 @@ void Dataplane::send(const bier::Packet& packet) {
 void Dataplane::handle_event(ByteView record) {
     Reader in(record);
     const auto event = take_head<bier_event>(in);
-    if (event.kind == BIER_EVENT_GROUP_WANTED) {
+    if (event.kind == BIER_EVENT_GROUP_WANTED || event.kind == BIER_EVENT_GROUP_RELAYED) {
         groups_.request(event.detail);
         return;
     }

@@ -62,7 +62,10 @@ public:
     const std::map<IfIndex, InterfaceState>& interfaces() const { return attachments_.states(); }
     std::vector<Problem> problems() const;
     /// Blocks until the port groups that were asked for exist.
-    void wait_for_groups() { grace_.worker().wait(); }
+    void wait_for_groups() {
+        grace_.worker().wait();
+        groups_.relay().wait();
+    }
 
 private:
     void update_finisher();

@@ -3,16 +3,11 @@
 #include <bpf/bpf.h>
 
 #include "base/time.h"
+#include "dataplane/devmaps.h"
 
 namespace bierd::dataplane {
 
-io::FileDescriptor make_devmap(uint32_t entries) {
-    return io::FileDescriptor(bpf_map_create(BPF_MAP_TYPE_DEVMAP, "bierd_ports", sizeof(uint32_t),
-                                             sizeof(bpf_devmap_val), entries, nullptr));
-}
-
-GracePeriods::GracePeriods(int map_of_devmaps)
-    : map_of_devmaps_(map_of_devmaps), empty_devmap_(make_devmap(1)) {}
+GracePeriods::GracePeriods(const Programs::Descriptors& fds) : fds_(fds), empty_devmap_(make_devmap(1)) {}
 
 GracePeriods::Ticket GracePeriods::start() {
     return begun_ < requested_ ? requested_ : start_after_jobs();
@@ -21,14 +16,29 @@ GracePeriods::Ticket GracePeriods::start() {
 GracePeriods::Ticket GracePeriods::start_after_jobs() {
     worker_.post([this, ticket = ++requested_] {
         begun_ = ticket;
-        const uint64_t no_ports = 0;
-        const int devmap = empty_devmap_.get();
-        // No program runs for anything like this long.
-        if (bpf_map_update_elem(map_of_devmaps_, &no_ports, &devmap, BPF_ANY) != 0)
-            std::this_thread::sleep_for(100ms);
+        wait_for_programs();
+        if (includes_relay_) outdate_relayed_frames();
         finished_ = ticket;
     });
     return requested_;
+}
+
+void GracePeriods::wait_for_programs() const {
+    const uint64_t no_ports = 0;
+    const int devmap = empty_devmap_.get();
+    // No program runs for anything like this long.
+    if (bpf_map_update_elem(fds_.port_groups, &no_ports, &devmap, BPF_ANY) != 0)
+        std::this_thread::sleep_for(100ms);
+}
+
+// The relay takes frames of this epoch and the one before, so they have a whole period to get through.
+void GracePeriods::outdate_relayed_frames() {
+    const uint32_t key = 0;
+    for (int step = 0; step < 2; ++step) {
+        ++epoch_;
+        bpf_map_update_elem(fds_.relay_epoch, &key, &epoch_, BPF_ANY);
+        wait_for_programs();
+    }
 }
 
 }  // namespace bierd::dataplane

@@ -5,37 +5,42 @@
 #include <deque>
 #include <set>
 
-#include "base/link.h"
-#include "dataplane/grace_periods.h"
-#include "dataplane/layout.h"
-#include "dataplane/programs.h"
+#include "dataplane/group_writer.h"
+#include "dataplane/relay.h"
 
 namespace bierd::dataplane {
 
 class PortGroups {
 public:
+    /// More would not stay in the CPU's caches, and then be slower than the relay.
     static constexpr size_t most_groups = 512;
 
-    PortGroups(const Programs::Descriptors& fds, GracePeriods& grace) : fds_(fds), grace_(grace) {}
+    PortGroups(const Programs::Descriptors& fds, GracePeriods& grace, bier_control& control)
+        : fds_(fds), grace_(grace), writer_(fds, grace.worker()), relay_(fds, grace, control) {}
 
     /// The interfaces that XDP may send through. With a few, all of their groups are made at once.
     void set_ports(const std::set<IfIndex>& interfaces);
     /// Nothing for an interface beyond the number that a set of ports can hold.
     std::optional<uint8_t> number_of(IfIndex interface) const;
 
-    /// Makes a group in the background, in place of the oldest if there are too many. TC serves until then.
+    /// Makes a group in the background. Once there are too many, it starts the relay, and slowly gives the
+    /// oldest groups' places to new ones. A packet that still wants its group later asks again.
     void request(uint64_t ports);
+    Relay& relay() { return relay_; }
 
 private:
-    void remove(uint64_t ports);
+    bool is_in_devmaps(uint8_t number) const;
+    NumberedPorts ports_in(uint64_t set) const;
 
     const Programs::Descriptors& fds_;
     GracePeriods& grace_;
+    GroupWriter writer_;
+    Relay relay_;
     std::map<IfIndex, uint8_t> numbers_;
     /// For each number, when the last group that held its former interface is gone.
     std::array<GracePeriods::Ticket, BIER_MAX_PORTS> free_after_{};
     std::deque<uint64_t> groups_;  ///< Oldest first.
-    std::shared_ptr<std::atomic<int>> waiting_ = std::make_shared<std::atomic<int>>();
+    Time next_replacement_;
 };
 
 }  // namespace bierd::dataplane

@@ -110,6 +110,7 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
     const auto& progs = skeleton.progs;
     const auto& maps = skeleton.maps;
     programs.fds_ = {.xdp = bpf_program__fd(progs.bierd_xdp),
+                     .xdp_relay = bpf_program__fd(progs.bierd_xdp_relay),
                      .xdp_copy = bpf_program__fd(progs.bierd_xdp_copy),
                      .core = bpf_program__fd(progs.bierd_core),
                      .edge_in = bpf_program__fd(progs.bierd_edge_in),
@@ -118,6 +119,8 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
                      .state = bpf_map__fd(maps.state),
                      .single_ports = bpf_map__fd(maps.single_ports),
                      .port_groups = bpf_map__fd(maps.port_groups),
+                     .port_parts = bpf_map__fd(maps.port_parts),
+                     .relay_epoch = bpf_map__fd(maps.relay_epoch),
                      .flows = bpf_map__fd(maps.flows),
                      .sources = bpf_map__fd(maps.sources),
                      .duties = bpf_map__fd(maps.duties),
@@ -131,8 +134,8 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
     return programs;
 }
 
-uint32_t Programs::xdp_id() const {
-    return info_of<bpf_prog_info>(fds_.xdp).id;
+uint32_t Programs::id_of(int program) {
+    return info_of<bpf_prog_info>(program).id;
 }
 
 std::vector<Programs::Verified> Programs::verified() const {

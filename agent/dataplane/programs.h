@@ -15,9 +15,9 @@ namespace bierd::dataplane {
 class Programs {
 public:
     struct Descriptors {
-        int xdp, xdp_copy, core, edge_in, edge_out, finisher;
-        int state, single_ports, port_groups, flows, sources, duties, lease, tunnel_ends, totals,
-            bift_counters, neighbor_counters, events, captures;
+        int xdp, xdp_relay, xdp_copy, core, edge_in, edge_out, finisher;
+        int state, single_ports, port_groups, port_parts, relay_epoch, flows, sources, duties, lease,
+            tunnel_ends, totals, bift_counters, neighbor_counters, events, captures;
     };
 
     struct Verified {
@@ -31,7 +31,8 @@ public:
     static Result<Programs> load(size_t arena_size, const std::filesystem::path& pin_dir);
 
     const Descriptors& fds() const { return fds_; }
-    uint32_t xdp_id() const;
+    static uint32_t id_of(int program);
+    uint32_t xdp_id() const { return id_of(fds_.xdp); }
     std::vector<Verified> verified() const;
 
     /// Replaces all pins, of whatever layout.

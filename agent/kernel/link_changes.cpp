@@ -26,33 +26,35 @@ Result<> change_link(const Netlink& socket, rtnl_link* link, const std::function
                  fmt::format("change {}", rtnl_link_get_name(link)));
 }
 
-Result<> turn_offloads_off(const std::string& name) {
+Result<> run_ethtool(const std::string& name, void* command, std::string_view purpose) {
     const auto socket = io::open_socket(AF_INET, SOCK_DGRAM, 0);
     if (!socket) return std::unexpected(socket.error());
-    const auto ethtool = [&](std::vector<uint32_t>& command) {
-        ifreq request{};
-        name.copy(request.ifr_name, IFNAMSIZ - 1);
-        request.ifr_data = command.data();
-        return ioctl(socket->get(), SIOCETHTOOL, &request) >= 0;
-    };
+    ifreq request{};
+    name.copy(request.ifr_name, IFNAMSIZ - 1);
+    request.ifr_data = command;
+    if (ioctl(socket->get(), SIOCETHTOOL, &request) >= 0) return {};
+    const int error = errno;
+    return io::system_failure(fmt::format("{} of {}", purpose, name), error);
+}
+
+Result<> turn_offloads_off(const std::string& name) {
     // Each command is two words and then its blocks. The kernel says how many blocks there are.
     constexpr size_t most_blocks = 16;
     constexpr size_t words_per_block = sizeof(ethtool_get_features_block) / sizeof(uint32_t);
     std::vector<uint32_t> get = {ETHTOOL_GFEATURES, most_blocks};
     get.resize(2 + most_blocks * words_per_block);
-    if (!ethtool(get)) return io::system_failure("read the offloads of " + name);
+    if (auto read = run_ethtool(name, get.data(), "read the offloads"); !read) return read;
     std::vector<uint32_t> set = {ETHTOOL_SFEATURES, get[1]};
     for (size_t block = 0; block < get[1]; ++block) {
         const uint32_t changeable = get.at(2 + block * words_per_block);
         set.insert(set.end(), {changeable, 0});
     }
-    if (!ethtool(set)) return io::system_failure("turn off the offloads of " + name);
-    return {};
+    return run_ethtool(name, set.data(), "turn off the offloads");
 }
 
 }  // namespace
 
-Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end) {
+Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end, uint32_t mtu) {
     const Netlink socket(NETLINK_ROUTE);
     if (!fetch_link(socket, 0, sending_end.c_str())) {
         auto made =
@@ -68,13 +70,21 @@ Result<> ensure_bare_veth(const std::string& sending_end, const std::string& rec
         std::ignore = change_link(socket, link.get(), [](rtnl_link* change) {
             rtnl_link_inet6_set_addr_gen_mode(change, IN6_ADDR_GEN_MODE_NONE);
         });
-        auto raised = change_link(socket, link.get(), [](rtnl_link* change) {
-            rtnl_link_set_mtu(change, 65535);
+        auto raised = change_link(socket, link.get(), [mtu](rtnl_link* change) {
+            rtnl_link_set_mtu(change, mtu);
             rtnl_link_set_flags(change, IFF_UP | IFF_NOARP);
         });
         if (!raised) return raised;
     }
     return turn_offloads_off(sending_end);
+}
+
+Result<> use_all_receive_queues(const std::string& name) {
+    ethtool_channels channels{.cmd = ETHTOOL_GCHANNELS};
+    if (auto read = run_ethtool(name, &channels, "read the queues"); !read) return read;
+    channels.cmd = ETHTOOL_SCHANNELS;
+    channels.rx_count = channels.max_rx;
+    return run_ethtool(name, &channels, "set the queues");
 }
 
 void remove_veth(const std::string& name) {

@@ -9,7 +9,8 @@
 namespace bierd::kernel {
 
 /// Makes a veth pair without addresses, if it is missing, and brings it up. `sending_end` gets no offloads.
-Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end);
+Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end, uint32_t mtu);
+Result<> use_all_receive_queues(const std::string& name);
 /// Leaves an interface of another kind alone.
 void remove_veth(const std::string& name);
 

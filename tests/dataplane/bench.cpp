@@ -45,13 +45,12 @@ Bench::Bench(dataplane::Mode mode, unsigned core_ports, uint32_t table_memory_mi
     lab::write_file("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
     const unsigned ports = core_ports + 3;
     lab::Command ip_batch{{lab::find_program("ip"), "-batch", "-"}};
-    dataplane::InterfaceRoles roles;
     for (unsigned port = 0; port < ports; ++port) {
         ip_batch.input += fmt::format(
             "link add p{0} index {1} address {2} mtu {3} up type veth peer far{0} index {4} mtu {3}\nlink "
             "set far{0} up\n",
             port, index_of(port), mac_of(port), mtu, first_far_index + port);
-        if (port + 1 < ports) (port < core_ports ? roles.core : roles.edge).insert(index_of(port));
+        if (port + 1 < ports) (port < core_ports ? roles_.core : roles_.edge).insert(index_of(port));
     }
     ip_batch.check();
     let_far_ends_take_xdp(core_ports);
@@ -60,15 +59,47 @@ Bench::Bench(dataplane::Mode mode, unsigned core_ports, uint32_t table_memory_mi
     dataplane_.emplace(loop_, dataplane::Settings{.mode = mode, .table_memory_mib = table_memory_mib},
                        dataplane::Directories{directory_, directory_ / "pins"}, reader.read().value().links,
                        [this](const bier::Packet& packet) { punted.push_back(packet); });
-    const auto is_ready = [](const auto& link) { return link.second.up || link.second.loopback; };
-    for (const Time end = io::EventLoop::now() + 10s;
-         !std::ranges::all_of(reader.read().value().links, is_ready);)
-        REQUIRE(io::EventLoop::now() < end);
-    dataplane_->set_interfaces(reader.read().value(), roles);
+    follow_interfaces();
     dataplane_->activate();
     dataplane_->wait_for_groups();
     wire_ = kernel_socket(ETH_P_ALL);
     REQUIRE(io::set_option(wire_, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1));
+}
+
+void Bench::follow_interfaces() {
+    kernel::DeviceReader reader;
+    const auto is_ready = [](const auto& link) { return link.second.up || link.second.loopback; };
+    for (const Time end = io::EventLoop::now() + 10s;
+         !std::ranges::all_of(reader.read().value().links, is_ready);)
+        REQUIRE(io::EventLoop::now() < end);
+    dataplane_->set_interfaces(reader.read().value(), roles_);
+}
+
+void Bench::move_away_and_back(unsigned port) {
+    const auto path_of = [](const io::FileDescriptor& network) {
+        return fmt::format("/proc/{}/fd/{}", getpid(), network.get());
+    };
+    const io::FileDescriptor here(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC));
+    REQUIRE(unshare(CLONE_NEWNET) == 0);
+    const io::FileDescriptor away(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC));
+    for (const auto& [from, to] : {std::pair{&here, &away}, std::pair{&away, &here}}) {
+        REQUIRE(setns(from->get(), CLONE_NEWNET) == 0);
+        lab::Command{
+            {lab::find_program("ip"), "link", "set", fmt::format("p{}", port), "netns", path_of(*to), "up"}}
+            .check();
+    }
+    REQUIRE(setns(here.get(), CLONE_NEWNET) == 0);
+    follow_interfaces();
+    dataplane_->wait_for_groups();
+}
+
+void Bench::use_jumbo_frames() {
+    lab::Command ip_batch{{lab::find_program("ip"), "-batch", "-"}};
+    for (unsigned port = 0; port < roles_.core.size() + roles_.edge.size(); ++port)
+        ip_batch.input += fmt::format(
+            "link set far{0} xdpdrv off\nlink set far{0} mtu 9000\nlink set p{0} mtu 9000\n", port);
+    ip_batch.check();
+    follow_interfaces();
 }
 
 Bench::~Bench() {
@@ -118,7 +149,7 @@ void Bench::receive_in_batches(unsigned port) {
 
 std::vector<Frame> Bench::receive(size_t count) {
     std::vector<Frame> frames;
-    std::array<uint8_t, 4096> buffer;
+    std::array<uint8_t, 10'000> buffer;
     for (pollfd readable{wire_.get(), POLLIN, 0}; poll(&readable, 1, frames.size() < count ? 5000 : 0) > 0;) {
         sockaddr_ll from{};
         socklen_t size = sizeof from;

@@ -43,6 +43,12 @@ public:
     void send(unsigned port, ByteView frame);
     /// From now on the port's frames queue up for a thread, which takes them in batches as behind a NIC.
     static void receive_in_batches(unsigned port);
+    /// Tells the agent of the interfaces, once they are all up.
+    void follow_interfaces();
+    /// To another network namespace, too quickly for the agent to see it gone.
+    void move_away_and_back(unsigned port);
+    /// For TC only. The kernel keeps all but the Ethernet header of such a frame in pages, as NICs do.
+    void use_jumbo_frames();
     /// Waits for that many frames, and takes any more that are there. Sorted.
     std::vector<Frame> receive(size_t count);
     /// Lets the agent's side handle its events.
@@ -56,6 +62,7 @@ public:
     std::vector<bier::Packet> punted;
 
 private:
+    dataplane::InterfaceRoles roles_;
     io::FileDescriptor home_;
     std::filesystem::path directory_;
     io::EventLoop loop_;

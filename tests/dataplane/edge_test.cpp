@@ -145,6 +145,32 @@ TEST_CASE("RFC 8296 §2.1.1.2: a router that is transit and egress, at TTLs of 2
     CHECK(bench.receive(0).empty());
 }
 
+TEST_CASE("frames whose headers lie in pages are forwarded, delivered and imposed") {
+    if (!can_load_bpf()) return;
+    EdgeBench bench(dataplane::Mode::tc);
+    bench.use_jumbo_frames();
+    bench.set_flow("239.1.1.1", nullptr, {2}, {3});
+    const auto jumbo = [](uint8_t ttl) {
+        return udp_in_ip(ip("203.0.113.10"), ip("239.1.1.1"), ttl, Bytes(8000, 7));
+    };
+    const Frame delivered{3, hex("01005e010101 020000000003 0800" + to_hex(jumbo(8)))};
+    const auto copy = [&](unsigned number, uint8_t ttl, uint32_t entropy = 0) {
+        return copy_for(Bench::neighbor(number, number), {},
+                        bier_bytes({.bift_id = 1000 * (number + 1), .ttl = ttl, .entropy = entropy},
+                                   {number + 1}, jumbo(8)));
+    };
+
+    bench.send(0, bier_frame({}, {1, 2, 5}, jumbo(8)));
+    CHECK(bench.receive(3) == std::vector{copy(0, 63), copy(1, 63), delivered});
+
+    bench.send_ip(2, jumbo(9));
+    const std::vector<Frame> frames = bench.receive(2);
+    REQUIRE(frames.size() == 2);
+    Frame imposed = copy(1, 64, entropy_in(frames[0]));
+    imposed.bytes[14 + 11] = 5;  // BFIR-id
+    CHECK(frames == std::vector{imposed, delivered});
+}
+
 TEST_CASE("a short IPv4 packet is delivered after a copy has left by an IPv6 tunnel") {
     if (!can_load_bpf()) return;
     EdgeBench bench;

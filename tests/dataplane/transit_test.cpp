@@ -166,6 +166,16 @@ TEST_CASE("64 neighbours on ports of their own, with groups made on demand") {
     CHECK(bench.dataplane().counts().forwarded_tc == 62 + 64);
 }
 
+TEST_CASE("a port that left the namespace and is back under its index gets its copies") {
+    if (!can_load_bpf()) return;
+    Bench bench(Mode::xdp, 3);
+    bench.commit({make_bifts(256, {{1, Bench::neighbor(1, 1)}, {2, Bench::neighbor(2, 2)}})});
+    bench.move_away_and_back(1);
+    bench.send(0, bier_frame({}, {1, 2}, some_payload));
+    CHECK(bench.receive(2) == std::vector{plain_copy(1, 1, {1}), plain_copy(2, 2, {2})});
+    CHECK(bench.dataplane().counts().forwarded_xdp == 2);
+}
+
 TEST_CASE("RFC 8279 §6.7: the kernel picks the paths that the agent predicts") {
     if (!can_load_bpf()) return;
     Bench bench(GENERATE(Mode::xdp, Mode::tc), 4);
