@@ -22,6 +22,7 @@
 #define BIER_NEIGHBOR_COUNTERS 1024
 #define BIER_BIFT_COUNTERS 2048
 #define BIER_MAX_FLOWS 65536
+#define BIER_GROUP_BUCKET_BITS 12
 #define BIER_PAGE_BITS 10
 #define BIER_PAGE_ENTRIES (1U << BIER_PAGE_BITS)
 #define BIER_MAX_CHECKSUMMED 16384
@@ -151,6 +152,9 @@ struct bier_control {
     __u32 pages[2][BIER_PAGE_ENTRIES];  // By type (MPLS first) and the high bits of the BIFT-id.
     struct bier_port ports[BIER_IFINDEX_BUCKETS];
     __u8 gateway_down[BIER_MAX_GATEWAYS];
+    // By bier_group_bucket(). Where it is zero, no lookup of (S,G) has to miss the cache before that of
+    // (*,G).
+    __u8 has_sources[1 << BIER_GROUP_BUCKET_BITS];
 };
 
 struct bier_state {
@@ -182,6 +186,10 @@ static inline __u32 bier_part_index(__u32 block, __u64 ports, int has_relay) {
 struct bier_address {
     __be32 words[4];
 };
+
+static inline __u32 bier_group_bucket(const struct bier_address* group) {
+    return group->words[3] * 0x9e3779b1U >> (32 - BIER_GROUP_BUCKET_BITS);
+}
 
 struct bier_flow_key {
     struct bier_address source;  // Zeros for (*,G).

@@ -29,9 +29,13 @@ static __always_inline bool read_multicast(struct __sk_buff* skb, struct packet*
 }
 
 static __always_inline bool find_flow(struct packet* p) {
+    const struct bier_state* s = element(&state, 0);
+    if (!s) return false;
     // Linux 6.1 takes no key from the argument of a global function.
     struct bier_flow_key key = p->addresses;
-    const struct bier_flow* flow = bpf_map_lookup_elem(&flows, &key);
+    const struct bier_flow* flow = NULL;
+    if (READ_ONCE(s->control.has_sources[bier_group_bucket(&key.group)]))
+        flow = bpf_map_lookup_elem(&flows, &key);
     if (!flow) {
         key.source = (struct bier_address){};
         flow = bpf_map_lookup_elem(&flows, &key);

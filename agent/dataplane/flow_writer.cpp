@@ -98,8 +98,10 @@ void FlowWriter::write(const bier::FlowKey& key) {
     if (flow == flows_.end() && !is_overlay) {
         flow_map_.erase(map_key);
         objects_.erase(key);
+        note_source(key, false);
         return;
     }
+    note_source(key, true);
     Result<> done;
     try {
         std::array<Arena::Object, 2> lists;
@@ -112,6 +114,19 @@ void FlowWriter::write(const bier::FlowKey& key) {
     if (done) return;
     log::error("cannot install the flow to {}: {}", key.group, done.error().message);
     failed_[key] = done.error();
+}
+
+void FlowWriter::note_source(const bier::FlowKey& key, bool present) {
+    if (!key.source) return;
+    const bier_address group = to_bpf(key.group);
+    const uint32_t bucket = bier_group_bucket(&group);
+    std::set<bier::FlowKey>& keys = with_source_[bucket];
+    if (present) {
+        keys.insert(key);
+    } else {
+        keys.erase(key);
+    }
+    publish(arena_.control().has_sources[bucket], !keys.empty());
 }
 
 // RFC 8296 §3, steps 4 to 6

@@ -37,6 +37,7 @@ private:
     };
 
     void write(const bier::FlowKey& key);
+    void note_source(const bier::FlowKey& key, bool present);
     Arena::Object encode_impositions(const bier::FlowKey& key, const bier::Flow& flow);
     Arena::Object encode_receivers(const bier::Flow& flow);
 
@@ -50,6 +51,7 @@ private:
     std::vector<IpAddress> overlay_groups_;
     std::map<bier::FlowKey, bier::Flow> flows_;
     std::map<bier::FlowKey, std::array<Arena::Object, 2>> objects_;
+    std::map<uint32_t, std::set<bier::FlowKey>> with_source_;  ///< By bier_group_bucket().
     std::map<bier::FlowKey, Error> failed_;
     Result<> sources_written_;
     Result<> duties_written_;
