@@ -5,9 +5,10 @@
 
 #include "xdp_copy.h"
 
-#define RELAY_MOST_QUEUED \
-    192  // Its ring holds 256. Beyond this TC serves, which slows the sender and loses nothing.
-#define RELAY_PATIENCE 4096  // If it has not run while TC took this many packets, the queued frames are gone.
+// Its ring holds 256. Beyond this TC serves, which slows the sender and loses nothing.
+#define RELAY_MOST_QUEUED 192
+// If it has not run while TC took this many packets, the queued frames are gone.
+#define RELAY_PATIENCE 4096
 #define SERIAL_BITS 0xffULL
 
 struct relay_queue {

@@ -140,11 +140,16 @@ void Bench::send(unsigned port, ByteView frame) {
     }
 }
 
-void Bench::receive_in_batches(unsigned port) {
-    lab::Command{.arguments = {lab::find_program("tee"), fmt::format("/sys/class/net/p{}/threaded", port)},
-                 .network = fmt::format("/proc/{}/task/{}/ns/net", getpid(), gettid()),
-                 .input = "1"}
+void Bench::set_sysfs(const std::string& interface, const std::string& file, unsigned value) {
+    lab::Command{
+        .arguments = {lab::find_program("tee"), fmt::format("/sys/class/net/{}/{}", interface, file)},
+        .network = fmt::format("/proc/{}/task/{}/ns/net", getpid(), gettid()),
+        .input = std::to_string(value)}
         .check();
+}
+
+void Bench::receive_in_batches(unsigned port) {
+    set_sysfs(fmt::format("p{}", port), "threaded", 1);
 }
 
 std::vector<Frame> Bench::receive(size_t count) {

@@ -41,6 +41,7 @@ public:
     /// Every gateway is resolved, unless its address ends in 255.
     void commit(const bier::Tables& tables);
     void send(unsigned port, ByteView frame);
+    static void set_sysfs(const std::string& interface, const std::string& file, unsigned value);
     /// From now on the port's frames queue up for a thread, which takes them in batches as behind a NIC.
     static void receive_in_batches(unsigned port);
     /// Tells the agent of the interfaces, once they are all up.

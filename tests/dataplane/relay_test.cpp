@@ -19,6 +19,8 @@ class ManySets {
 public:
     ManySets() { commit(0); }
 
+    static unsigned position_of(unsigned port) { return 12 * port + 1; }
+
     void commit(unsigned version) {
         std::map<uint16_t, bier::NextHop> routes = {{241 + version % 15, Bench::neighbor(0, 0)}};
         for (unsigned port = 0; port < relayed_ports; ++port)
@@ -67,8 +69,6 @@ public:
     Bench bench{dataplane::Mode::xdp, relayed_ports};
 
 private:
-    static unsigned position_of(unsigned port) { return 12 * port + 1; }
-
     std::mt19937 random_{1};
     Bytes payload_ = hex("c0ffee00 11223344 55667788 99aabbcc");
 };
@@ -100,6 +100,28 @@ TEST_CASE("sets of ports beyond the groups stay in XDP, through commits, bursts 
 
     sets.bench.dataplane().remove_all();
     CHECK_FALSE(has_relay());
+}
+
+TEST_CASE("a slow relay leaves packets to TC, and drops those whose tables have gone") {
+    if (!can_load_bpf()) return;
+    ManySets sets;
+    sets.run_until_all_is_xdp();
+    // From now on it runs twice a second.
+    Bench::set_sysfs(dataplane::relay_exit, "gro_flush_timeout", 500'000'000);
+    Bench::set_sysfs(dataplane::relay_exit, "napi_defer_hard_irqs", 1000);
+    CHECK(sets.copies_in_tc(1000) > 0);
+    CHECK(sets.bench.drops({}).empty());
+
+    std::vector<unsigned> every_port(relayed_ports);
+    for (unsigned port = 0; port < relayed_ports; ++port) every_port[port] = ManySets::position_of(port);
+    const Time end = io::EventLoop::now() + 30s;
+    for (unsigned version = 1; sets.bench.dataplane().counts().totals.drops[BIER_DROP_SEND_FAILED] == 0;
+         ++version) {
+        REQUIRE(io::EventLoop::now() < end);
+        sets.bench.send(0, bier_frame({}, every_port, hex("c0ffee")));
+        sets.commit(version);
+        sets.bench.dataplane().wait_for_groups();
+    }
 }
 
 TEST_CASE("a relay that is taken away is left to TC, and made again") {
