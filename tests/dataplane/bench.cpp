@@ -20,6 +20,12 @@ namespace {
 
 constexpr int first_far_index = 1000;
 
+/// With IPv6 on, the kernel would send frames of its own.
+void enter_quiet_namespace() {
+    REQUIRE(unshare(CLONE_NEWNET) == 0);
+    lab::write_file("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
+}
+
 /// A veth takes XDP frames only if it has a program itself.
 void let_far_ends_take_xdp(unsigned ports) {
     const bpf_insn pass[] = {{.code = BPF_ALU64 | BPF_MOV | BPF_K, .imm = XDP_PASS},
@@ -40,9 +46,8 @@ bool can_load_bpf() {
 Bench::Bench(dataplane::Mode mode, unsigned core_ports, uint32_t table_memory_mib)
     : home_(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC)),
       directory_(std::filesystem::temp_directory_path() / fmt::format("bierd-bench-{}", getpid())) {
-    REQUIRE(unshare(CLONE_NEWNET) == 0);
+    enter_quiet_namespace();
     std::filesystem::create_directory(directory_);
-    lab::write_file("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
     const unsigned ports = core_ports + 3;
     lab::Command ip_batch{{lab::find_program("ip"), "-batch", "-"}};
     for (unsigned port = 0; port < ports; ++port) {
@@ -80,7 +85,7 @@ void Bench::move_away_and_back(unsigned port) {
         return fmt::format("/proc/{}/fd/{}", getpid(), network.get());
     };
     const io::FileDescriptor here(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC));
-    REQUIRE(unshare(CLONE_NEWNET) == 0);
+    enter_quiet_namespace();
     const io::FileDescriptor away(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC));
     for (const auto& [from, to] : {std::pair{&here, &away}, std::pair{&away, &here}}) {
         REQUIRE(setns(from->get(), CLONE_NEWNET) == 0);
