@@ -10,6 +10,8 @@ namespace {
 constexpr Duration pause_after_limit = 60s;
 /// A neighbour that has not promised End-of-RIB is taken to have finished after this much silence.
 constexpr Duration end_of_table_silence = 1s;
+/// FRR sends its first UPDATE about a second into a session, and calls itself restarting while it is young.
+constexpr Duration start_of_table_silence = 3s;
 
 /// Moves a lone link-local address to its usual place. Nothing for an address that cannot be a next hop.
 std::optional<NextHop> usable_next_hop(NextHop next_hop, Family family) {
@@ -78,7 +80,7 @@ void Peer::send_updates() {
 Time Peer::table_complete_at(bool patient) const {
     if (!was_up_) return never;
     if (awaited_.empty()) return last_update_;
-    return restart_ && (patient || !restart_->restarting) ? never : last_update_ + end_of_table_silence;
+    return restart_ && (patient || !restart_->restarting) ? never : silent_at_;
 }
 
 Endpoints Peer::endpoints() const {
@@ -122,6 +124,7 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
     restart_ = theirs.restart;
     awaited_ = neighbor_.families;
     last_update_ = now;
+    silent_at_ = now + start_of_table_silence;
 
     AddressFamilies lost = stale_;
     if (restart_) {
@@ -165,6 +168,7 @@ Checked<> Peer::on_update(ByteView body, Time now) {
         Update::decode(body, {neighbor_.four_octet_as, neighbor_.internal, neighbor_.allows_bier()});
     if (!update) return std::unexpected(update.error());
     last_update_ = now;
+    silent_at_ = now + end_of_table_silence;
     for (const Error& fault : update->faults) report(fault, *update, body);
     if (update->attributes.bier && !neighbor_.allows_bier()) speaker_.rejected.count("bier-not-allowed");
 

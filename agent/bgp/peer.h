@@ -70,6 +70,7 @@ private:
     std::optional<RestartCapability> restart_;  ///< Theirs.
     AddressFamilies awaited_;                   ///< Those without End-of-RIB so far.
     Time last_update_;
+    Time silent_at_;  ///< When it counts as having no more to send, if no End-of-RIB is waited for.
     AddressFamilies stale_;
     Time stale_until_ = never;
 };

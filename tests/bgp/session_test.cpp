@@ -291,14 +291,22 @@ TEST_CASE("BGP: after a restart, selection waits for End-of-RIB from everyone (R
     }
     SECTION("but not from one that is restarting too") {
         rig.bring_up(2, "40 06 803c 0001 01 80");
-        rig.run(2s);
+        rig.run(4s);
         CHECK(rig.wire(2).routes.size() == 2);
         CHECK(!rig.engine.is_synchronised());
         rig.update(2, "", "");
     }
+    SECTION("even if one that calls itself restarting is as slow to begin as FRR") {
+        rig.bring_up(2, "40 06 803c 0001 01 80");
+        rig.run(1200ms);
+        CHECK(rig.wire(1).all(MessageType::update).empty());
+        rig.announce(2, "12.0.0.0/8");
+        rig.update(2, "", "");
+        CHECK(rig.wire(1).routes.contains(prefix("12.0.0.0/8")));
+    }
     SECTION("but not from one that knows no graceful restart") {
         rig.bring_up(2);
-        rig.run(2s);
+        rig.run(4s);
     }
     SECTION("but not for ever") {
         rig.run(24s);
