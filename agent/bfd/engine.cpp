@@ -21,7 +21,7 @@ int64_t in_milliseconds(Interval interval) {
 void Engine::set_requests(const std::vector<underlay::BfdRequest>& requests, Time now) {
     if (shut_down_) return;
     std::map<Gateway, underlay::BfdTimers> wanted;
-    for (const auto& [gateway, timers] : requests) {
+    for (const auto& [gateway, timers, aliases] : requests) {
         auto& best = wanted.try_emplace(gateway, timers).first->second;
         if (timers.interval * timers.multiplier < best.interval * best.multiplier) best = timers;
     }

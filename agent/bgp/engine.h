@@ -53,8 +53,8 @@ public:
     void announce_restart(Time now) override;
     bool has_said_goodbye() const override { return leaving_ && speaker_.transport.is_idle(); }
 
-    std::vector<underlay::NeighborStatus> neighbors() const override;
-    std::vector<underlay::InterfaceStatus> interfaces() const override;
+    std::vector<NeighborStatus> neighbors() const override;
+    std::vector<InterfaceStatus> interfaces() const override;
     std::vector<Row> database(Time now) const override;
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return speaker_.rejected; }

@@ -123,8 +123,8 @@ void check_routes(const Rib& rib, std::vector<Problem>& problems) {
 
 }  // namespace
 
-std::vector<underlay::NeighborStatus> Engine::neighbors() const {
-    std::vector<underlay::NeighborStatus> all;
+std::vector<NeighborStatus> Engine::neighbors() const {
+    std::vector<NeighborStatus> all;
     for (const auto& [name, peer] : peers_) {
         const Neighbor& neighbor = peer.neighbor();
         all.push_back({name,
@@ -143,8 +143,8 @@ std::vector<underlay::NeighborStatus> Engine::neighbors() const {
     return all;
 }
 
-std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
-    std::vector<underlay::InterfaceStatus> all;
+std::vector<InterfaceStatus> Engine::interfaces() const {
+    std::vector<InterfaceStatus> all;
     for (const std::string& name : speaker_.settings.interfaces) {
         const int64_t sessions = std::ranges::count_if(peers_, [&](const auto& entry) {
             return entry.second.is_up() && interface_of(speaker_, entry.second.neighbor()) == name;

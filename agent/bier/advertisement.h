@@ -7,14 +7,15 @@
 #include <vector>
 
 #include "base/address.h"
+#include "bier/fault.h"
 #include "bier/types.h"
 
 namespace bierd::bier {
 
 /// Why an advertisement, or a part of one, is not used.
 struct Ignored {
-    std::string_view reason;  ///< A kebab-case literal, under which it is counted.
-    std::string message;      ///< With the section that says so.
+    Fault reason{};
+    std::string message;  ///< With the section that says so.
 
     bool operator==(const Ignored&) const = default;
 };

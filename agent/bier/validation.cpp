@@ -36,18 +36,17 @@ public:
     }
 
 private:
-    static void note(Bfr& bfr, std::string_view reason, std::string_view text, std::string_view section) {
+    static void note(Bfr& bfr, Fault reason, std::string_view text, std::string_view section) {
         if (!bfr.ignored) bfr.ignored = Ignored{reason, fmt::format("{} ({})", text, section)};
     }
 
-    static void discard(Bfr& bfr, std::string_view reason, std::string_view text, std::string_view section) {
+    static void discard(Bfr& bfr, Fault reason, std::string_view text, std::string_view section) {
         if (bfr.is_bfr) bfr.ignored.reset();
         note(bfr, reason, text, section);
         bfr.is_bfr = bfr.is_bfer = false;
     }
 
-    void discard(Bfr& bfr, Discard scope, EncapsulationType type, std::string_view reason,
-                 std::string_view text) const {
+    void discard(Bfr& bfr, Discard scope, EncapsulationType type, Fault reason, std::string_view text) const {
         if (scope != Discard::encapsulations) {
             discard(bfr, reason, text, section_of(type));
         } else if (std::erase_if(bfr.encapsulations, [&](const Encapsulation& e) { return e.type == type; }) >
@@ -82,11 +81,12 @@ private:
                     .is_bfr = !advertisement.ignored,
                     .is_bfer = !advertisement.ignored && advertisement.bfr_id != no_bfr_id});
             if (!announcement.prefix.is_host()) {
-                discard(bfr, "not-a-host-prefix", "a BFR-prefix must be a host prefix", "RFC 8279 §2");
+                discard(bfr, Fault::not_a_host_prefix, "a BFR-prefix must be a host prefix", "RFC 8279 §2");
             }
             if (mentions[advertisement.sub_domain.value] > 1 ||
                 (any_twice && rules_.sub_domain_twice == Discard::everything)) {
-                discard(bfr, "sub-domain-twice", "a sub-domain is advertised twice", rules_.bier_section);
+                discard(bfr, Fault::sub_domain_twice, "a sub-domain is advertised twice",
+                        rules_.bier_section);
             }
             check_against_own(bfr, advertisement);
             check_encapsulations(bfr);
@@ -95,19 +95,19 @@ private:
 
     void check_against_own(Bfr& bfr, const Advertisement& theirs) const {
         if (theirs.mt_id > rules_.highest_mt_id) {
-            discard(bfr, "mt-id-invalid", fmt::format("MT-ID {} is invalid", theirs.mt_id),
+            discard(bfr, Fault::mt_id_invalid, fmt::format("MT-ID {} is invalid", theirs.mt_id),
                     rules_.topology_section);
         }
         const Advertisement* ours = own_by_sub_domain_[theirs.sub_domain.value];
         if (ours == nullptr) return;
         if (theirs.mt_id != ours->mt_id) {
-            discard(bfr, "mt-id-mismatch",
+            discard(bfr, Fault::mt_id_mismatch,
                     fmt::format("misconfiguration: its MT-ID {} conflicts with our {}", theirs.mt_id,
                                 ours->mt_id),
                     rules_.topology_section);
         }
         if (theirs.bar != ours->bar || theirs.ipa != ours->ipa) {
-            discard(bfr, theirs.bar != ours->bar ? "bar-mismatch" : "ipa-mismatch",
+            discard(bfr, theirs.bar != ours->bar ? Fault::bar_mismatch : Fault::ipa_mismatch,
                     fmt::format("misconfiguration: it has BAR {} and IPA {}, we have BAR {} and IPA {}",
                                 theirs.bar, theirs.ipa, ours->bar, ours->ipa),
                     rules_.algorithm_section);
@@ -126,26 +126,26 @@ private:
         for (const EncapsulationType type : both_types) {
             if (const auto bsl = repeated[std::to_underlying(type)]) {
                 discard(bfr, type == EncapsulationType::mpls ? rules_.mpls_bsl_twice : Discard::advertisement,
-                        type, "bsl-twice", fmt::format("BSL {} is advertised twice for {}", *bsl, type));
+                        type, Fault::bsl_twice, fmt::format("BSL {} is advertised twice for {}", *bsl, type));
             }
         }
         std::erase_if(bfr.encapsulations, [&](const Encapsulation& e) { return note_if_faulty(bfr, e); });
     }
 
     bool note_if_faulty(Bfr& bfr, const Encapsulation& encapsulation) const {
-        const auto ignore = [&](std::string_view reason, std::string_view why) {
+        const auto ignore = [&](Fault reason, std::string_view why) {
             note(bfr, reason,
                  fmt::format("its {} encapsulation for BSL {} is ignored: {}", encapsulation.type,
                              encapsulation.bsl, why),
                  section_of(encapsulation.type));
             return true;
         };
-        if (!encapsulation.bsl.is_legal()) return ignore("bsl-illegal", "that length is illegal");
+        if (!encapsulation.bsl.is_legal()) return ignore(Fault::bsl_illegal, "that length is illegal");
         if (encapsulation.last_id() > highest_bift_id)
-            return ignore("range-too-long", "its range passes 20 bits");
+            return ignore(Fault::range_too_long, "its range passes 20 bits");
         if (rules_.reserved_labels_are_faults && encapsulation.type == EncapsulationType::mpls &&
             encapsulation.first_id.value < lowest_unreserved_label) {
-            return ignore("reserved-label", "its range holds a reserved label");
+            return ignore(Fault::reserved_label, "its range holds a reserved label");
         }
         return false;
     }
@@ -191,8 +191,8 @@ private:
         const std::string text =
             fmt::format("its {} ranges overlap at {}", mpls ? "label" : "BIFT-id", overlap[1].first);
         for (const size_t at : of_one_router) {
-            discard(bfrs_[at], mpls ? rules_.labels_overlap : Discard::encapsulations, type, "ranges-overlap",
-                    text);
+            discard(bfrs_[at], mpls ? rules_.labels_overlap : Discard::encapsulations, type,
+                    Fault::ranges_overlap, text);
         }
     }
 
@@ -222,7 +222,7 @@ private:
             if (claim.bfr == nullptr || other == claims.size() || claims[other].id != claim.id) continue;
             Bfr& bfr = *claim.bfr;
             bfr.ignored.reset();
-            note(bfr, "duplicate-bfr-id",
+            note(bfr, Fault::duplicate_bfr_id,
                  fmt::format("duplicate BFR-id {}: {} claims it too", bfr.bfr_id, *claims[other].prefix),
                  rules_.duplicate_id_section);
             bfr.is_bfer = false;

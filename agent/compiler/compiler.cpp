@@ -156,7 +156,7 @@ bier::Tables compile(const bier::SubDomain& sub_domain, const underlay::View& vi
         if (bfr.is_bfr) members.push_back(&bfr);
         // RFC 8279 §5: nobody wins a duplicate, not even we.
         if (bfr.bfr_id == own_id &&
-            (bfr.is_bfer || (bfr.ignored && bfr.ignored->reason == "duplicate-bfr-id")))
+            (bfr.is_bfer || (bfr.ignored && bfr.ignored->reason == bier::Fault::duplicate_bfr_id)))
             own_id = bier::no_bfr_id;
     }
     std::ranges::stable_sort(members, {}, [](const bier::Bfr* member) { return member->bfr_id.value; });

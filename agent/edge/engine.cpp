@@ -127,8 +127,8 @@ std::vector<Row> Engine::groups(Time now) const {
     return rows;
 }
 
-std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
-    std::vector<underlay::InterfaceStatus> all;
+std::vector<InterfaceStatus> Engine::interfaces() const {
+    std::vector<InterfaceStatus> all;
     for (const std::string& name : shared_.settings.interfaces) {
         const Link* link = find_link(links_, name);
         if (link == nullptr || !link->up) {

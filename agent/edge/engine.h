@@ -46,7 +46,7 @@ public:
     bool is_synchronised() const { return !inherited_; }
 
     std::vector<Row> groups(Time now) const;
-    std::vector<underlay::InterfaceStatus> interfaces() const;
+    std::vector<InterfaceStatus> interfaces() const;
     std::vector<Problem> problems() const;
     const Tally& rejected() const { return shared_.out.rejected; }
 

@@ -48,8 +48,8 @@ public:
     void announce_restart(Time now) override;
     bool has_said_goodbye() const override { return silent_; }
 
-    std::vector<underlay::NeighborStatus> neighbors() const override;
-    std::vector<underlay::InterfaceStatus> interfaces() const override;
+    std::vector<NeighborStatus> neighbors() const override;
+    std::vector<InterfaceStatus> interfaces() const override;
     std::vector<Row> database(Time now) const override;
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return instance_.rejected; }

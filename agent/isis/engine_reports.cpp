@@ -27,8 +27,8 @@ std::string describe_prefix(const IpReach& reach) {
 
 }  // namespace
 
-std::vector<underlay::NeighborStatus> Engine::neighbors() const {
-    std::vector<underlay::NeighborStatus> neighbors;
+std::vector<NeighborStatus> Engine::neighbors() const {
+    std::vector<NeighborStatus> neighbors;
     for (const auto& [index, circuit] : circuits_) {
         for (const Adjacency& adjacency : circuit.adjacencies()) {
             const Database& database =
@@ -48,8 +48,8 @@ std::vector<underlay::NeighborStatus> Engine::neighbors() const {
     return neighbors;
 }
 
-std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
-    std::vector<underlay::InterfaceStatus> interfaces;
+std::vector<InterfaceStatus> Engine::interfaces() const {
+    std::vector<InterfaceStatus> interfaces;
     for (const auto& [name, settings] : instance_.settings.interfaces) {
         const Link* link = find_link(instance_.links, name);
         std::string state =

@@ -54,7 +54,8 @@ void read_bier(const std::vector<Tlv>& sub_tlvs, const bier::CodePoints& points,
             advertisement.encapsulations = std::move(*encapsulations);
         } else {
             complain(encapsulations.error().message);
-            advertisement.ignored = {"malformed", encapsulations.error().message + " (RFC 8444 §3)"};
+            advertisement.ignored = {bier::Fault::malformed,
+                                     encapsulations.error().message + " (RFC 8444 §3)"};
         }
         content.advertisements.push_back(std::move(advertisement));
     }

@@ -31,7 +31,7 @@ void fetch_refused_lsas(Instance& instance) {
 
 }  // namespace
 
-Engine::Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Startup& startup,
+Engine::Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Origins& startup,
                Time now)
     : instance_{.router_id = router_id,
                 .settings = settings,
@@ -39,9 +39,9 @@ Engine::Engine(bier::Protocol protocol, RouterId router_id, const Settings& sett
                 .clock_offset = startup.clock_offset,
                 .now = now,
                 .spf = underlay::SpfBackoff(settings.spf_delays)} {
-    const bool planned = startup.kind == Startup::Kind::after_planned_stop;
+    const bool planned = startup.kind == Origins::Kind::after_planned_stop;
     const RestartSettings& graceful = settings.graceful_restart;
-    if (startup.kind != Startup::Kind::fresh && (planned ? graceful.planned : graceful.unplanned)) {
+    if (startup.kind != Origins::Kind::fresh && (planned ? graceful.planned : graceful.unplanned)) {
         log::info("{}: restarting gracefully", protocol);
         instance_.restart = Restart{.planned = planned, .started = now, .review_at = now};
     }
@@ -202,11 +202,11 @@ void Engine::announce_restart(Time now) {
     follow_up();
 }
 
-std::vector<underlay::NeighborStatus> Engine::neighbors() const {
+std::vector<NeighborStatus> Engine::neighbors() const {
     return neighbor_statuses(instance_);
 }
 
-std::vector<underlay::InterfaceStatus> Engine::interfaces() const {
+std::vector<InterfaceStatus> Engine::interfaces() const {
     return interface_statuses(instance_);
 }
 

@@ -15,7 +15,7 @@ namespace bierd::ospf {
 
 class Engine final : public underlay::PacketEngine {
 public:
-    Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Startup& startup,
+    Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Origins& startup,
            Time now);
 
     /// Applies the difference. Adjacencies that it does not concern stay up.
@@ -41,8 +41,8 @@ public:
     void announce_restart(Time now) override;
     bool has_said_goodbye() const override { return instance_.goodbye && instance_.goodbye->said; }
 
-    std::vector<underlay::NeighborStatus> neighbors() const override;
-    std::vector<underlay::InterfaceStatus> interfaces() const override;
+    std::vector<NeighborStatus> neighbors() const override;
+    std::vector<InterfaceStatus> interfaces() const override;
     std::vector<Row> database(Time now) const override;
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return instance_.rejected; }

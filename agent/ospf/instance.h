@@ -14,7 +14,7 @@ struct Area {
 };
 
 /// How this process came to run.
-struct Startup {
+struct Origins {
     enum class Kind { fresh, after_planned_stop, after_crash };
 
     Kind kind = Kind::fresh;

@@ -30,8 +30,8 @@ Row interface_row(const Instance& instance, const InterfaceSettings& settings, c
 
 }  // namespace
 
-std::vector<underlay::NeighborStatus> neighbor_statuses(const Instance& instance) {
-    std::vector<underlay::NeighborStatus> statuses;
+std::vector<NeighborStatus> neighbor_statuses(const Instance& instance) {
+    std::vector<NeighborStatus> statuses;
     for (const auto& [index, interface] : instance.interfaces) {
         for (const auto& [id, neighbor] : interface.neighbors) {
             // Two routers that are neither DR nor BDR go no further than 2-Way.
@@ -52,8 +52,8 @@ std::vector<underlay::NeighborStatus> neighbor_statuses(const Instance& instance
     return statuses;
 }
 
-std::vector<underlay::InterfaceStatus> interface_statuses(const Instance& instance) {
-    std::vector<underlay::InterfaceStatus> statuses;
+std::vector<InterfaceStatus> interface_statuses(const Instance& instance) {
+    std::vector<InterfaceStatus> statuses;
     for (const auto& [name, settings] : instance.settings.interfaces) {
         const Link* link = find_link(instance.links, name);
         const auto found =

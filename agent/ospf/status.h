@@ -5,8 +5,8 @@
 
 namespace bierd::ospf {
 
-std::vector<underlay::NeighborStatus> neighbor_statuses(const Instance& instance);
-std::vector<underlay::InterfaceStatus> interface_statuses(const Instance& instance);
+std::vector<NeighborStatus> neighbor_statuses(const Instance& instance);
+std::vector<InterfaceStatus> interface_statuses(const Instance& instance);
 std::vector<Row> database_rows(const Instance& instance, Time now);
 std::vector<Problem> find_problems(const Instance& instance, const Calculation& calculation, Time now);
 

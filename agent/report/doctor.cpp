@@ -100,9 +100,9 @@ private:
     void check_advertisements(const router::Learnt& learnt) {
         for (const bier::Bfr& bfr : learnt.bfrs) {
             if (!bfr.ignored) continue;
-            add({std::string(bfr.ignored->reason),
+            add({to_string(bfr.ignored->reason),
                  fmt::format("{} in sub-domain {}: {}", bfr.prefix, bfr.sub_domain, bfr.ignored->message),
-                 remedy_for(bfr.ignored->reason)});
+                 remedy_for(to_string(bfr.ignored->reason))});
         }
     }
 

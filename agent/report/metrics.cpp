@@ -101,7 +101,7 @@ void add_protocols(Exposition& out, const router::Router& router) {
     out.metric("adjacencies", "gauge", "Neighbours, by whether the adjacency or session is complete.");
     for (const auto& [protocol, underlay] : running) {
         const auto neighbors = underlay.service->engine().neighbors();
-        const size_t up = std::ranges::count_if(neighbors, &underlay::NeighborStatus::up);
+        const size_t up = std::ranges::count_if(neighbors, &NeighborStatus::up);
         out.sample(up, {{"protocol", to_string(protocol)}, {"state", "up"}})
             .sample(neighbors.size() - up, {{"protocol", to_string(protocol)}, {"state", "down"}});
     }

@@ -51,9 +51,8 @@ Deferred show_status(const Router& router) {
     for (const auto& [protocol, learnt] : router.underlays().knowledge()) {
         for (const bier::SubDomain& sub_domain : learnt->sub_domains)
             sub_domains.push_back(sub_domain_status(sub_domain, *learnt, router));
-        neighbors_up +=
-            std::ranges::count_if(router.underlays().running().at(protocol).service->engine().neighbors(),
-                                  &underlay::NeighborStatus::up);
+        neighbors_up += std::ranges::count_if(
+            router.underlays().running().at(protocol).service->engine().neighbors(), &NeighborStatus::up);
     }
     constexpr const char* modes[] = {"auto", "xdp", "tc"};
     const dataplane::Arena& arena = router.dataplane().arena();
@@ -94,8 +93,7 @@ Deferred show_interfaces(const Router& router) {
         if (!rows.contains(name)) rows[name] = interface_status(name, router);
         return rows[name];
     };
-    const auto add = [&](const std::string& protocol,
-                         const std::vector<underlay::InterfaceStatus>& interfaces) {
+    const auto add = [&](const std::string& protocol, const std::vector<InterfaceStatus>& interfaces) {
         for (const auto& interface : interfaces)
             row_of(interface.name)["protocols"].push_back(
                 to_json(joined({{"protocol", protocol}}, interface.details)));
@@ -114,7 +112,7 @@ Deferred show_interfaces(const Router& router) {
 Deferred show_neighbors(const Router& router) {
     std::vector<Row> rows;
     for (const auto& [protocol, running] : router.underlays().running()) {
-        for (const underlay::NeighborStatus& neighbor : running.service->engine().neighbors()) {
+        for (const NeighborStatus& neighbor : running.service->engine().neighbors()) {
             rows.push_back(joined({{"protocol", to_string(protocol)},
                                    {"id", neighbor.id},
                                    {"interface", neighbor.interface},

@@ -14,14 +14,14 @@ namespace {
 using bier::Protocol;
 
 void note_faults(Protocol protocol, const std::vector<bier::Bfr>& now, const Learnt* before, Tally& tally) {
-    std::set<std::tuple<IpPrefix, bier::SubDomainId, std::string_view>> known;
+    std::set<std::tuple<IpPrefix, bier::SubDomainId, bier::Fault>> known;
     for (size_t at = 0; before != nullptr && at < before->bfrs.size(); ++at) {
         const bier::Bfr& bfr = before->bfrs[at];
         if (bfr.ignored) known.emplace(bfr.prefix, bfr.sub_domain, bfr.ignored->reason);
     }
     for (const bier::Bfr& bfr : now) {
         if (!bfr.ignored || !known.emplace(bfr.prefix, bfr.sub_domain, bfr.ignored->reason).second) continue;
-        tally.count(bfr.ignored->reason);
+        tally.count(to_string(bfr.ignored->reason));
         log::error("{}: ignoring {} in sub-domain {}: {}", protocol, bfr.prefix, bfr.sub_domain,
                    bfr.ignored->message);
     }

@@ -24,7 +24,7 @@ public:
     bool is_synchronised() const { return engine_.is_synchronised(); }
 
     std::vector<Row> groups() const { return engine_.groups(io::EventLoop::now()); }
-    std::vector<underlay::InterfaceStatus> interfaces() const { return engine_.interfaces(); }
+    std::vector<InterfaceStatus> interfaces() const { return engine_.interfaces(); }
     std::vector<Problem> problems() const;
     const Tally& rejected() const { return engine_.rejected(); }
 

@@ -11,12 +11,12 @@ constexpr int ospf_state_version = 1;
 
 /// Cryptographic sequence numbers follow the calendar, which carries them across a reboot. The saved offset
 /// makes them rise across a restart within the same second, or after the calendar was set back.
-ospf::Startup read_ospf_startup(const io::StateFile& file, bool restarting) {
+ospf::Origins read_ospf_startup(const io::StateFile& file, bool restarting) {
     int64_t saved_offset = INT64_MIN;
     bool planned = false;
     if (const auto content = file.load()) std::istringstream(*content) >> saved_offset >> planned;
 
-    using Kind = ospf::Startup::Kind;
+    using Kind = ospf::Origins::Kind;
     const Kind after_stop = planned ? Kind::after_planned_stop : Kind::after_crash;
     return {restarting ? after_stop : Kind::fresh, std::max(calendar_offset(), Duration(saved_offset) + 1s)};
 }

@@ -23,7 +23,7 @@ private:
 
     bier::Protocol protocol_;
     io::StateFile state_file_;
-    ospf::Startup startup_;
+    ospf::Origins startup_;
     ospf::Engine engine_;
     bool restart_is_planned_ = false;
     std::map<IfIndex, std::unique_ptr<OspfSocket>> sockets_;

@@ -79,8 +79,8 @@ void Engine::bfd_changed(const Gateway& peer, bool up, Time /*now*/) {
     if (up ? failed_.erase(peer) > 0 : failed_.insert(peer).second) stale_ = true;
 }
 
-std::vector<underlay::NeighborStatus> Engine::neighbors() const {
-    std::vector<underlay::NeighborStatus> all;
+std::vector<NeighborStatus> Engine::neighbors() const {
+    std::vector<NeighborStatus> all;
     all.reserve(settings_.neighbors.size());
     for (const Neighbor& neighbor : settings_.neighbors) {
         all.push_back({.id = to_string(neighbor.bfr_prefix.address),

@@ -28,8 +28,8 @@ public:
     void announce_restart(Time /*now*/) override {}
     bool has_said_goodbye() const override { return true; }
 
-    std::vector<underlay::NeighborStatus> neighbors() const override;
-    std::vector<underlay::InterfaceStatus> interfaces() const override { return {}; }
+    std::vector<NeighborStatus> neighbors() const override;
+    std::vector<InterfaceStatus> interfaces() const override { return {}; }
     std::vector<Row> database(Time /*now*/) const override { return {}; }
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return rejected_; }

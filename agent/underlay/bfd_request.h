@@ -18,6 +18,8 @@ struct BfdTimers {
 struct BfdRequest {
     Gateway peer;
     BfdTimers timers;
+    /// The neighbour's other addresses on the link that routes have as gateways. They fail with the session.
+    std::vector<IpAddress> aliases;
 
     auto operator<=>(const BfdRequest&) const = default;
 };

@@ -5,28 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "base/report.h"
-#include "base/time.h"
+#include "base/inspectable.h"
+#include "base/startup.h"
 #include "underlay/bfd_request.h"
 #include "underlay/view.h"
 
 namespace bierd::underlay {
 
-struct NeighborStatus {
-    std::string id;
-    std::string interface;
-    bool up = false;  ///< The adjacency or session is complete.
-    std::string protocol_state;
-    Row details;
-};
-
-struct InterfaceStatus {
-    std::string name;
-    Row details;
-};
-
 /// SPF, and with it a new view, happens only in advance().
-class Engine : public Timed {
+class Engine : public Timed, public Inspectable {
 public:
     /// All of the machine's interfaces, whenever any of them changes.
     virtual void set_links(const Links& links, Time now) = 0;
@@ -34,9 +21,17 @@ public:
     virtual void set_announcements(std::vector<bier::Announcement> own, Time now) = 0;
     /// For resolving next hops that are not on a link. Holds no route of this engine's own.
     virtual void set_routes(const std::shared_ptr<const RouteTable>& /*routes*/, Time /*now*/) {}
+    /// The machine's routes may have changed for the addresses `within` these prefixes. The first call comes
+    /// before the first advance(), and `routes` outlives the engine.
+    virtual void routes_changed(const RouteLookup& /*routes*/, std::span<const IpPrefix> /*within*/,
+                                Time /*now*/) {}
 
     /// Never null. The pointer changes whenever the content does.
     virtual std::shared_ptr<const View> view() const = 0;
+    /// How its best routes differ from those of the last call.
+    virtual RouteChanges take_route_changes() { return {}; }
+    /// The view holds what at least one other router knows, and so would show who else has our BFR-id.
+    virtual bool knows_other_routers() const { return true; }
     /// False from the start until the view can replace the tables that an earlier process left in the kernel:
     /// graceful restart is over, or the databases are synchronised. It turns true within a bounded time.
     virtual bool is_synchronised() const = 0;
@@ -52,12 +47,10 @@ public:
     /// After either of the two: nothing more needs to be sent. The daemon waits for this, for at most 2 s.
     virtual bool has_said_goodbye() const = 0;
 
-    virtual std::vector<NeighborStatus> neighbors() const = 0;
-    virtual std::vector<InterfaceStatus> interfaces() const = 0;
-    virtual std::vector<Row> database(Time now) const = 0;
-    virtual std::vector<Problem> problems(Time now) const = 0;
-    /// Packets, and parts of packets, that were rejected.
-    virtual const Tally& rejected() const = 0;
+    /// For Startup::saved of the next process.
+    virtual StateChanges take_state_changes() { return {}; }
+
+    virtual std::vector<Row> database(Time /*now*/) const { return {}; }
 };
 
 /// One packet of a link-state protocol, without its IP or link-layer header. OSPF uses the IP addresses, and
@@ -76,6 +69,12 @@ public:
     virtual void receive(const Packet& packet, Time now) = 0;
     /// What is to be sent since the last call.
     virtual std::vector<Packet> take_packets() = 0;
+
+    RouteChanges take_route_changes() override;
+    bool knows_other_routers() const override;
+
+private:
+    std::shared_ptr<const View> view_of_routes_ = std::make_shared<View>();
 };
 
 }  // namespace bierd::underlay

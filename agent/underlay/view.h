@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bier/advertisement.h"
+#include "underlay/routes.h"
 #include "underlay/spf.h"
 
 namespace bierd::underlay {
@@ -14,6 +15,8 @@ namespace bierd::underlay {
 struct Topology {
     uint16_t mt_id = 0;
     ShortestPaths paths;
+    /// Unicast routes, and so tunnels, follow it. Beside it, other topologies are for sub-domains alone.
+    bool carries_unicast = true;
 };
 
 struct Place {
@@ -21,6 +24,14 @@ struct Place {
     Vertex vertex = 0;
 
     auto operator<=>(const Place&) const = default;
+};
+
+/// A vertex that advertises a prefix, and the cost from there to the prefix.
+struct Advertiser {
+    Place place;
+    Cost cost = 0;
+
+    auto operator<=>(const Advertiser&) const = default;
 };
 
 /// A BFR-NBR that a protocol without a graph names outright.
@@ -43,17 +54,11 @@ struct Reach {
     /// Where the best routes to the prefix leave the graphs, for each MT-ID: the router itself, or the border
     /// routers. The compiler takes all that belong to a sub-domain's MT-ID as equal in cost.
     std::vector<Place> exits;
+    /// For each topology that has a route to the prefix: every vertex whose advertisement a router in that
+    /// area or level could choose by cost alone, the exits among them. Backups are judged by these (RFC
+    /// 8518).
+    std::vector<Advertiser> advertisers;
     std::vector<NamedNeighbor> neighbors;
-};
-
-struct Route {
-    IpPrefix prefix;  ///< Without host bits.
-    Cost metric = 0;
-    std::string type;  ///< For people: "intra-area", "level-2", "external"...
-    /// A route with an on-link gateway, or with none, is shown but not installed: the kernel has its own.
-    std::vector<Gateway> gateways;
-
-    bool operator==(const Route&) const = default;
 };
 
 /// Never changed once it is published, so another thread may read it.
@@ -62,7 +67,7 @@ struct View {
     /// One for each reachable BFR-prefix of another router, from its best route, not yet validated.
     std::vector<bier::Announcement> announcements;
     std::vector<Reach> reach;   ///< Parallel to `announcements`.
-    std::vector<Route> routes;  ///< The best for each prefix.
+    std::vector<Route> routes;  ///< Of OSPF and IS-IS: the best for each prefix, sorted by prefix.
 };
 
 }  // namespace bierd::underlay

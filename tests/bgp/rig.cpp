@@ -201,7 +201,7 @@ void Rig::announce_with(int n, std::string_view route, std::string_view attribut
 }
 
 bool Rig::is_up(int n) const {
-    return std::ranges::any_of(engine.neighbors(), [&](const underlay::NeighborStatus& status) {
+    return std::ranges::any_of(engine.neighbors(), [&](const NeighborStatus& status) {
         return status.up && status.id == to_string(address_of(n));
     });
 }

@@ -27,7 +27,7 @@ struct Listener {
                               domain.router(0).announcements);
     }
 
-    std::string_view reason(size_t index = 0) const { return bfrs.at(index).ignored.value().reason; }
+    std::string reason(size_t index = 0) const { return to_string(bfrs.at(index).ignored.value().reason); }
 
     Domain domain;
     std::vector<bier::Bfr> bfrs;

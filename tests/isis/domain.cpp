@@ -75,7 +75,7 @@ bool Domain::databases_agree() {
 }
 
 size_t Domain::neighbors_up(size_t router) {
-    return std::ranges::count(isis(router).neighbors(), true, &underlay::NeighborStatus::up);
+    return std::ranges::count(isis(router).neighbors(), true, &NeighborStatus::up);
 }
 
 std::set<std::string> Domain::problems(size_t router) {

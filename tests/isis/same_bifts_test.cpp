@@ -16,7 +16,7 @@ sim::Network::Factory ospf_factory(bier::Protocol version) {
                 .hello_interval = 1s,
                 .dead_interval = 4s};
         }
-        return std::make_unique<ospf::Engine>(version, router.id, settings, ospf::Startup{}, now);
+        return std::make_unique<ospf::Engine>(version, router.id, settings, ospf::Origins{}, now);
     };
 }
 

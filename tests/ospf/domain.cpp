@@ -14,7 +14,7 @@ Domain::Domain(const Flavour& flavour, sim::Blueprint blueprint, uint64_t seed)
           std::move(blueprint),
           [this](const sim::Router& router, bool restarting, Time now) {
               return std::make_unique<Engine>(flavour_.protocol, router.id, settings_.at(router.index),
-                                              Startup{restarting ? restart_kind : Startup::Kind::fresh}, now);
+                                              Origins{restarting ? restart_kind : Origins::Kind::fresh}, now);
           },
           seed),
       flavour_(flavour) {
@@ -137,7 +137,7 @@ std::string Domain::state(size_t router, size_t neighbor) {
 std::string Domain::interface_field(size_t router, size_t wire, std::string_view key) {
     const auto statuses = engine(router).interfaces();
     const std::string& name = this->router(router).port_on(wire).name;
-    return text_of(std::ranges::find(statuses, name, &underlay::InterfaceStatus::name)->details, key);
+    return text_of(std::ranges::find(statuses, name, &InterfaceStatus::name)->details, key);
 }
 
 std::vector<std::string> Domain::problem_kinds(size_t router) {

@@ -86,7 +86,7 @@ public:
     void record_updates();
 
     std::vector<std::pair<size_t, Lsa>> recorded;  ///< With their senders.
-    Startup::Kind restart_kind = Startup::Kind::after_crash;
+    Origins::Kind restart_kind = Origins::Kind::after_crash;
 
 private:
     std::string database_fault();

@@ -56,7 +56,7 @@ TEST_CASE("OSPF: a distant router with our ID is named, and the fight over the L
             settings.interfaces[port.name].network = NetworkType::point_to_point;
         return std::make_unique<Engine>(flavour.protocol,
                                         RouterId{static_cast<uint32_t>(1 + router.index % 3)}, settings,
-                                        Startup{}, now);
+                                        Origins{}, now);
     };
     sim::Network network(sim::chain(4), with_twins);
     network.start_all();

@@ -32,7 +32,7 @@ TEST_CASE("RFC 3623 §2: no other router notices a graceful restart, planned or 
         for (const size_t router : {0, 1, 2, 3}) {
             CAPTURE(flavour, planned, router);
             const auto before = views_of(domain);
-            domain.restart_kind = planned ? Startup::Kind::after_planned_stop : Startup::Kind::after_crash;
+            domain.restart_kind = planned ? Origins::Kind::after_planned_stop : Origins::Kind::after_crash;
             if (planned) {
                 domain.stop_for_restart(router);
                 domain.run_for(4500ms);
@@ -74,7 +74,7 @@ TEST_CASE("OSPF: a point-to-point helper stays Full, and hears us, for a second 
         greeted |= sender == 0 && version->open(packet.payload).value().type == PacketType::hello;
         return true;
     });
-    domain.restart_kind = planned ? Startup::Kind::after_planned_stop : Startup::Kind::after_crash;
+    domain.restart_kind = planned ? Origins::Kind::after_planned_stop : Origins::Kind::after_crash;
     domain.start(0, true);
     domain.run_for(3ms);
     CHECK(greeted);

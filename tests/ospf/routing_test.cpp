@@ -188,7 +188,7 @@ TEST_CASE("RFC 8444 §2: an advertisement that is ignored is still flooded") {
     domain.advertise(0, change);
     domain.start_all();
     domain.run_for(500ms);
-    CHECK(domain.bfr(2, 0).value().ignored.value().reason == reason);
+    CHECK(to_string(domain.bfr(2, 0).value().ignored.value().reason) == reason);
 }
 
 TEST_CASE("RFC 2328 §16.4: external routes of both types cross areas, but do not enter a stub area") {

@@ -106,7 +106,8 @@ bier::Announcement BierAttribute::announcement(const IpPrefix& prefix) const {
             advertisement.range_owners.push_back(tlv.bfr_nbr(encapsulation, prefix));
         }
         if (!prefix.is_host()) {
-            advertisement.ignored = {"not-a-host-prefix", "the prefix is not a host address (RFC 9793 §3)"};
+            advertisement.ignored = {bier::Fault::not_a_host_prefix,
+                                     "the prefix is not a host address (RFC 9793 §3)"};
         }
         announcement.advertisements.push_back(std::move(advertisement));
     }

@@ -246,7 +246,7 @@ void Segment::add_groups(std::vector<Row>& rows, Time now) const {
     for (const auto& [id, peer] : neighborhood_.peers()) add_fixed(peer.fixed, "peer");
 }
 
-underlay::InterfaceStatus Segment::status() const {
+InterfaceStatus Segment::status() const {
     const auto forwarder = neighborhood_.election().winner();
     const IpAddress& querier = querier_.elected();
     std::vector<std::string> peers;

@@ -45,7 +45,7 @@ public:
     void add_demand(const IpAddress& group, Demand& demand) const;
 
     void add_groups(std::vector<Row>& rows, Time now) const;
-    underlay::InterfaceStatus status() const;
+    InterfaceStatus status() const;
     std::optional<Problem> problem() const;
 
 private:

@@ -55,9 +55,10 @@ Bytes bier_info_sub_tlv(const bier::Advertisement& advertisement, const bier::Co
 
 /// The R flag is allowed although §4.2 forbids it, since no prefix could be leaked otherwise (erratum 6418).
 std::optional<bier::Ignored> fault_as_bfr_prefix(const IpReach& reach) {
-    if (!reach.prefix.is_host()) return {{"not-a-host-prefix", "it is not a host prefix (RFC 8401 §4.2)"}};
+    if (!reach.prefix.is_host())
+        return {{bier::Fault::not_a_host_prefix, "it is not a host prefix (RFC 8401 §4.2)"}};
     if (reach.flags && !reach.flags->node)
-        return {{"not-a-node-address", "the prefix's N flag is clear (RFC 8401 §4.2)"}};
+        return {{bier::Fault::not_a_node_address, "the prefix's N flag is clear (RFC 8401 §4.2)"}};
     return std::nullopt;
 }
 

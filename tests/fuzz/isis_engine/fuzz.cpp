@@ -45,7 +45,7 @@ void establish(Engine& engine, const Settings& settings, Time now) {
         engine.receive({.interface = lan, .source_mac = neighbor_mac, .payload = encode_hello(hello, {})},
                        now);
     }
-    if (std::ranges::count(engine.neighbors(), true, &underlay::NeighborStatus::up) != 3) std::abort();
+    if (std::ranges::count(engine.neighbors(), true, &NeighborStatus::up) != 3) std::abort();
 }
 
 Bytes repaired(ByteView bytes) {

@@ -21,7 +21,7 @@ public:
           version_(make_version(protocol_, base_)),
           network_(sim::Blueprint{3}.link(0, victim).lan({2, victim}, 10, 1),
                    [this](const sim::Router& router, bool restarting, Time now) {
-                       const Startup startup{restarting ? Startup::Kind::after_crash : Startup::Kind::fresh};
+                       const Origins startup{restarting ? Origins::Kind::after_crash : Origins::Kind::fresh};
                        return std::make_unique<Engine>(protocol_, router.id, settings_of(router), startup,
                                                        now);
                    }) {
