@@ -69,14 +69,14 @@ bool set_level(std::string_view name) {
     return found != levels.end();
 }
 
-void write(Level level, fmt::string_view text, fmt::format_args args) {
+void write(Level level, std::source_location site, fmt::string_view text, fmt::format_args args) {
     if (level < threshold) return;
     static std::mutex mutex;
     static spdlog::logger logger = make_logger();
-    static std::map<const char*, Allowance> call_sites;
+    static std::map<std::pair<uint32_t, std::string_view>, Allowance> call_sites;
     const std::scoped_lock lock(mutex);
 
-    Allowance& allowance = call_sites[text.data()];
+    Allowance& allowance = call_sites[{site.line(), site.file_name()}];
     if (threshold != Level::debug && !allowance.take(std::chrono::steady_clock::now())) {
         ++allowance.suppressed;
         return;

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
@@ -13,8 +14,8 @@ using namespace bierd;
 
 namespace {
 
-/// What a new process writes for one warning, if JOURNAL_STREAM names its standard error or another stream.
-std::string logged_warning(bool is_journal) {
+/// What a new process logs, if JOURNAL_STREAM names its standard error or another stream.
+std::string logged(bool is_journal, void (*write_lines)()) {
     std::array<int, 2> ends{};
     REQUIRE(pipe(ends.data()) == 0);
     struct stat status{};
@@ -26,12 +27,12 @@ std::string logged_warning(bool is_journal) {
         setenv("JOURNAL_STREAM", fmt::format("{}:{}", status.st_dev, is_journal ? status.st_ino : 0).c_str(),
                1);
         log::set_level("info");
-        log::warning("look");
+        write_lines();
         _exit(0);
     }
     close(ends[1]);
     waitpid(child, nullptr, 0);
-    std::string line(100, '\0');
+    std::string line(4096, '\0');
     line.resize(read(ends[0], line.data(), line.size()));
     close(ends[0]);
     return line;
@@ -40,6 +41,16 @@ std::string logged_warning(bool is_journal) {
 }  // namespace
 
 TEST_CASE("a line has a priority in the journal, and a time stamp anywhere else") {
-    CHECK(logged_warning(true) == "<4>warning: look\n");
-    CHECK_THAT(logged_warning(false), Catch::Matchers::Matches("[0-9-]{10} [0-9:.]{12} warning: look\n"));
+    const auto warn = [] { log::warning("look"); };
+    CHECK(logged(true, warn) == "<4>warning: look\n");
+    CHECK_THAT(logged(false, warn), Catch::Matchers::Matches("[0-9-]{10} [0-9:.]{12} warning: look\n"));
+}
+
+TEST_CASE("a flood from one call site does not silence another with the same format") {
+    const std::string lines = logged(true, [] {
+        for (int count = 0; count < 100; ++count) log::warning("{}", "flood");
+        log::warning("{}", "news");
+    });
+    CHECK(std::ranges::count(lines, '\n') < 50);
+    CHECK(lines.ends_with("news\n"));
 }
