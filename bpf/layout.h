@@ -208,6 +208,11 @@ struct bier_source_key {
     struct bier_address address;
 };
 
+struct bier_source {
+    __u32 interfaces;     // bier_list of the ifindexes on which these sources are accepted
+    __u32 prefix_length;  // As in the key. A lookup does not tell the agent which prefix it matched.
+};
+
 // An edge interface and family on which this router is the one that forwards.
 struct bier_duty_key {
     __u32 ifindex;

@@ -70,13 +70,13 @@ struct {
     __type(value, struct bier_flow);
 } flows SEC(".maps");
 
-// The interface that leads to each source.
+// The interfaces that lead to each source.
 struct {
     __uint(type, BPF_MAP_TYPE_LPM_TRIE);
     __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, 1 << 20);
     __type(key, struct bier_source_key);
-    __type(value, __u32);
+    __type(value, struct bier_source);
 } sources SEC(".maps");
 
 struct {

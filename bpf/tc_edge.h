@@ -184,12 +184,23 @@ static __always_inline bool is_forwardable(struct __sk_buff* skb, struct packet*
     return false;
 }
 
-static __always_inline bool comes_from_its_source(const struct __sk_buff* skb, const struct packet* p) {
+static __always_inline int match_interface(struct __sk_buff* skb, struct packet* p, __u32 index) {
+    const struct bier_state* s = element(&state, 0);
+    p->leads_to_source = s && list_item(s, p->source_interfaces, index) == skb->ifindex;
+    return p->leads_to_source;
+}
+LOOP_BODY(match_any_interface, match_interface)
+
+static __always_inline bool comes_from_its_source(struct __sk_buff* skb, struct packet* p,
+                                                  const struct bier_state* s) {
     const struct bier_source_key key = {.prefix_length = 8 * (sizeof key - sizeof key.prefix_length),
                                         .is_ipv6 = p->ip_ethertype == ETHERTYPE_IPV6,
                                         .address = p->addresses.source};
-    const __u32* ifindex = bpf_map_lookup_elem(&sources, &key);
-    if (ifindex && *ifindex == skb->ifindex) return true;
+    const struct bier_source* source = bpf_map_lookup_elem(&sources, &key);
+    p->source_interfaces = source ? source->interfaces : 0;
+    p->leads_to_source = false;
+    loop(list_size(s, p->source_interfaces), match_any_interface, skb, p);
+    if (p->leads_to_source) return true;
     count_drop(BIER_DROP_WRONG_INTERFACE);
     return false;
 }
@@ -208,7 +219,7 @@ static __always_inline int edge_receive(struct __sk_buff* skb) {
         count_drop(BIER_DROP_OVERLAY_FROM_OUTSIDE);
         return TC_ACT_SHOT;
     }
-    if (!comes_from_its_source(skb, p) || !is_designated(p, skb->ifindex)) return TC_ACT_UNSPEC;
+    if (!comes_from_its_source(skb, p, s) || !is_designated(p, skb->ifindex)) return TC_ACT_UNSPEC;
     if (is_unfinished(skb)) return send_to_finisher(skb, s, MARK_FROM_EDGE);
     return forward_from_edge(skb, p, s);
 }

@@ -50,8 +50,10 @@ struct packet {
     __u32 ip_ttl;
     __u32 ip_protocol;
     __u32 entropy;
-    __u32 own_link;  // The edge interface that it came from, or zero.
+    __u32 own_link;           // The edge interface that it came from, or zero.
+    __u32 source_interfaces;  // bier_list
     __be16 ip_ethertype;
+    bool leads_to_source;
     bool is_from_program;
 };
 

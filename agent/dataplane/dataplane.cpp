@@ -41,7 +41,7 @@ Dataplane::Dataplane(io::EventLoop& loop, const Settings& settings, Directories 
       counters_(programs_.fds()),
       groups_(programs_.fds(), grace_, arena_.control()),
       bift_ids_(arena_),
-      flows_(arena_, programs_.fds()),
+      flows_(loop, arena_, programs_.fds()),
       tunnel_ends_(programs_.fds().tunnel_ends, "tunnel ends"),
       events_(loop, programs_.fds().events, [this](ByteView record) { handle_event(record); }),
       sender_(or_throw(io::open_socket(AF_PACKET, SOCK_RAW, 0))),

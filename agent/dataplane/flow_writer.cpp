@@ -7,10 +7,10 @@
 
 namespace bierd::dataplane {
 
-FlowWriter::FlowWriter(Arena& arena, const Programs::Descriptors& fds)
+FlowWriter::FlowWriter(io::EventLoop& loop, Arena& arena, const Programs::Descriptors& fds)
     : arena_(arena),
       flow_map_(fds.flows, "flows"),
-      source_map_(fds.sources, "sources"),
+      sources_(loop, arena, fds.sources),
       duty_map_(fds.duties, "edge interfaces"),
       lease_map_(fds.lease) {}
 
@@ -65,28 +65,34 @@ void FlowWriter::set_lease(Time until) const {
 void FlowWriter::set_sources(const std::set<IfIndex>& edge, const RouteTable& routes) {
     // The routes through edge interfaces, and those inside them that lead elsewhere. In the order of the
     // table, a prefix comes just before all that it covers.
-    decltype(source_map_)::Content sources;
+    std::map<IpPrefix, std::vector<IfIndex>> sources;
     std::optional<IpPrefix> covering;
     for (const auto& [prefix, gateways] : routes) {
-        const auto gateway =
-            std::ranges::find_if(gateways, [&](const Gateway& g) { return edge.contains(g.interface); });
-        const bool leads_to_edge = gateway != gateways.end() && !prefix.address.is_link_local();
+        std::set<IfIndex> interfaces;
+        for (const Gateway& gateway : gateways) {
+            if (edge.contains(gateway.interface) && !prefix.address.is_link_local())
+                interfaces.insert(gateway.interface);
+        }
         if (!covering || !covering->contains(prefix.address)) {
-            if (!leads_to_edge) continue;
+            if (interfaces.empty()) continue;
             covering = prefix;
         }
-        const bier_source_key key{.prefix_length = 32U + 128U - prefix.address.bits() + prefix.length,
-                                  .is_ipv6 = !prefix.address.is_v4(),
-                                  .address = to_bpf(prefix.address)};
-        sources[key] = leads_to_edge ? gateway->interface.value : 0;
+        sources[prefix].assign(interfaces.begin(), interfaces.end());
     }
-    sources_written_ = source_map_.assign(sources);
+    for (const auto& [prefix, interfaces] : sources) {
+        const auto known = whole_sources_.find(prefix);
+        if (known == whole_sources_.end() || known->second != interfaces) set_source(prefix, interfaces);
+    }
+    for (const auto& [prefix, interfaces] : whole_sources_) {
+        if (!sources.contains(prefix)) erase_source(prefix);
+    }
+    whole_sources_ = std::move(sources);
 }
 
 std::optional<Error> FlowWriter::failure() const {
     if (!failed_.empty()) return failed_.begin()->second;
     if (!duties_written_) return duties_written_.error();
-    return sources_written_ ? std::nullopt : std::optional(sources_written_.error());
+    return sources_.failure();
 }
 
 void FlowWriter::write(const bier::FlowKey& key) {

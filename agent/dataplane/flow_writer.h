@@ -7,12 +7,13 @@
 #include "dataplane/mirrored_map.h"
 #include "dataplane/port.h"
 #include "dataplane/programs.h"
+#include "dataplane/source_writer.h"
 
 namespace bierd::dataplane {
 
 class FlowWriter {
 public:
-    FlowWriter(Arena& arena, const Programs::Descriptors& fds);
+    FlowWriter(io::EventLoop& loop, Arena& arena, const Programs::Descriptors& fds);
 
     void update(const bier::FlowChanges& changes);
     /// Writes all flows again if anything that they are encoded from has changed, or if one had failed.
@@ -20,6 +21,12 @@ public:
     void set_roles(const bier::EdgeRoles& roles);
     /// Shared duties end at `until`. An earlier process's programs heed this too.
     void set_lease(Time until) const;
+    /// Sources within the prefix are accepted on any of these sorted interfaces. An empty list hides a
+    /// shorter prefix.
+    void set_source(const IpPrefix& prefix, const std::vector<IfIndex>& interfaces) {
+        sources_.set(prefix, interfaces);
+    }
+    void erase_source(const IpPrefix& prefix) { sources_.erase(prefix); }
     void set_sources(const std::set<IfIndex>& edge, const RouteTable& routes);
 
     const std::map<bier::FlowKey, bier::Flow>& flows() const { return flows_; }
@@ -43,7 +50,7 @@ private:
 
     Arena& arena_;
     MirroredMap<bier_flow_key, bier_flow> flow_map_;
-    MirroredMap<bier_source_key, uint32_t> source_map_;
+    SourceWriter sources_;
     MirroredMap<bier_duty_key, uint32_t> duty_map_;
     int lease_map_;
     std::map<bier::SubDomainId, Ingress> ingress_;
@@ -53,7 +60,7 @@ private:
     std::map<bier::FlowKey, std::array<Arena::Object, 2>> objects_;
     std::map<uint32_t, std::set<bier::FlowKey>> with_source_;  ///< By bier_group_bucket().
     std::map<bier::FlowKey, Error> failed_;
-    Result<> sources_written_;
+    std::map<IpPrefix, std::vector<IfIndex>> whole_sources_;  ///< Only for set_sources().
     Result<> duties_written_;
 };
 

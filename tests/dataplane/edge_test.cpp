@@ -17,10 +17,9 @@ struct EdgeBench : Bench {
             roles.designated.insert({{index_of(2), family}, {index_of(3), family}});
         roles.overlay_groups = {ip("239.9.9.9")};
         dataplane().flows().set_roles(roles);
-        dataplane().flows().set_sources({index_of(2), index_of(3)},
-                                        {{prefix("203.0.113.0/24"), {{index_of(2)}}},
-                                         {prefix("203.0.113.128/25"), {{index_of(0)}}},
-                                         {prefix("2001:db8:2::/64"), {{index_of(2)}}}});
+        dataplane().flows().set_source(prefix("203.0.113.0/24"), {index_of(2)});
+        dataplane().flows().set_source(prefix("203.0.113.128/25"), {});
+        dataplane().flows().set_source(prefix("2001:db8:2::/64"), {index_of(2)});
     }
 
     void set_flow(const char* group, const char* source, const std::vector<uint16_t>& to,
@@ -117,6 +116,31 @@ TEST_CASE("what must not enter the domain does not, and is counted") {
     expected["not-designated"] = 1;
     CHECK(bench.drops(expected) == expected);
     CHECK(bench.receive(0).empty());
+}
+
+TEST_CASE("a source is accepted on each of its interfaces, by the longest prefix that is left") {
+    if (!can_load_bpf()) return;
+    EdgeBench bench;
+    dataplane::FlowWriter& flows = bench.dataplane().flows();
+    bench.set_flow("239.1.1.1", nullptr, {1}, {});
+    const Bytes packet = datagram("203.0.113.200", "239.1.1.1", 9);
+    const size_t memory_before = bench.dataplane().arena().bytes_used();
+
+    std::vector<IfIndex> many;
+    for (uint32_t index = 1; index <= Bench::index_of(3).value; ++index) many.emplace_back(index);
+    flows.set_source(prefix("203.0.113.128/25"), many);
+    flows.set_source(prefix("203.0.113.192/26"), many);
+    flows.erase_source(prefix("203.0.113.192/26"));
+    flows.erase_source(prefix("203.0.113.192/27"));
+    for (const unsigned port : {2, 3}) bench.send_ip(port, packet);
+    CHECK(bench.receive(2).size() == 2);
+
+    flows.erase_source(prefix("203.0.113.128/25"));
+    for (const unsigned port : {2, 3}) bench.send_ip(port, packet);
+    const Counted expected = {{"wrong-interface", 1}};
+    CHECK(bench.drops(expected) == expected);
+    CHECK(bench.receive(1).size() == 1);
+    CHECK(bench.dataplane().arena().bytes_used() == memory_before);
 }
 
 TEST_CASE("RFC 8296 §2.1.1.2: a router that is transit and egress, at TTLs of 2, 1 and 0") {
