@@ -35,7 +35,7 @@ bool names_itself(const BierTlv& tlv, const IpAddress& address) {
 const BfrNeighbors::Way& BfrNeighbors::way_to(const IpAddress& bfr_nbr, bier::SubDomainId sub_domain) {
     const auto [entry, is_new] = ways_.try_emplace({bfr_nbr, sub_domain});
     Way& way = entry->second;
-    if (!is_new || speaker_.has_address(bfr_nbr) || bfr_nbr.is_unspecified() || bfr_nbr.is_multicast())
+    if (!is_new || instance_.has_address(bfr_nbr) || bfr_nbr.is_unspecified() || bfr_nbr.is_multicast())
         return way;
     way.gateways = links_to(bfr_nbr, sub_domain);
     way.connected = !way.gateways.empty();
@@ -45,7 +45,7 @@ const BfrNeighbors::Way& BfrNeighbors::way_to(const IpAddress& bfr_nbr, bier::Su
 }
 
 std::vector<Gateway> BfrNeighbors::links_to(const IpAddress& bfr_nbr, bier::SubDomainId sub_domain) {
-    if (const auto gateway = speaker_.on_link(bfr_nbr)) return {*gateway};
+    if (const auto gateway = instance_.on_link(bfr_nbr)) return {*gateway};
     // The links that routing prefers come first.
     std::vector<Gateway> gateways;
     for (const Path& path : bier_paths(rib_, IpPrefix::host(bfr_nbr))) {
@@ -67,15 +67,14 @@ std::vector<Gateway> BfrNeighbors::links_to(const IpAddress& bfr_nbr, bier::SubD
 
 std::vector<Gateway> BfrNeighbors::route_to(const IpAddress& bfr_nbr) const {
     // The longest match. Between equals, the IGP or the static route wins.
-    const auto* route = find_route(*speaker_.routes, bfr_nbr);
-    for (int length = bfr_nbr.bits(); length > (route != nullptr ? route->first.length : -1); --length) {
+    const auto route = instance_.route_to(bfr_nbr);
+    for (int length = bfr_nbr.bits(); length > (route ? route->prefix.length : -1); --length) {
         const IpPrefix prefix = IpPrefix{bfr_nbr, static_cast<uint8_t>(length)}.network();
         auto gateways = gateways_of(chosen(rib_.paths({prefix})));
         if (gateways.empty() && prefix.is_host()) gateways = gateways_of(bier_paths(rib_, prefix));
         if (!gateways.empty()) return gateways;
     }
-    return route != nullptr ? gateways_towards(bfr_nbr, route->second, speaker_.links)
-                            : std::vector<Gateway>();
+    return route ? gateways_towards(bfr_nbr, route->gateways, instance_.links) : std::vector<Gateway>();
 }
 
 const BfrNeighbors::Claims& BfrNeighbors::claims() {

@@ -17,8 +17,8 @@ public:
     };
 
     /// `neighbors` are those whose routes we hold.
-    BfrNeighbors(const Speaker& speaker, const Rib& rib, std::vector<const Neighbor*> neighbors)
-        : speaker_(speaker), rib_(rib), neighbors_(std::move(neighbors)) {}
+    BfrNeighbors(const Instance& instance, const Rib& rib, std::vector<const Neighbor*> neighbors)
+        : instance_(instance), rib_(rib), neighbors_(std::move(neighbors)) {}
 
     const Way& way_to(const IpAddress& bfr_nbr, bier::SubDomainId sub_domain);
 
@@ -30,7 +30,7 @@ private:
     /// How many BFR-prefixes seem to be those of the router at each gateway. Only one can be.
     const Claims& claims();
 
-    const Speaker& speaker_;
+    const Instance& instance_;
     const Rib& rib_;
     std::vector<const Neighbor*> neighbors_;
     std::map<std::pair<IpAddress, bier::SubDomainId>, Way> ways_;

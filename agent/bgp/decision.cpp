@@ -13,14 +13,14 @@ bool has_next_hop_off_link(const Path& path) {
     return one_hop_away && path.via->next_hop.address.is_v4() && path.via->by != Resolution::By::link;
 }
 
-Standing eligibility(const Speaker& speaker, const IpPrefix& prefix, const Path& path) {
+Standing eligibility(const Instance& instance, const IpPrefix& prefix, const Path& path) {
     if (path.from == nullptr) return Standing::spare;
     const Attributes& attributes = *path.attributes;
     const auto& list = path.from->settings.import_list;
     if (list && !list->permits(prefix)) return Standing::filtered;
     // RFC 4271 §9.1.2 and RFC 4456 §8
-    if (attributes.as_path.contains(speaker.settings.as) || attributes.originator == speaker.id ||
-        std::ranges::count(attributes.cluster_list, speaker.cluster_id()) > 0) {
+    if (attributes.as_path.contains(instance.settings.as) || attributes.originator == instance.id ||
+        std::ranges::count(attributes.cluster_list, instance.cluster_id()) > 0) {
         return Standing::loop;
     }
     // RFC 4271 §9.1.2.1
@@ -75,12 +75,12 @@ void keep_equal_best(std::span<Path>& paths) {
 
 }  // namespace
 
-void decide(const Speaker& speaker, const IpPrefix& prefix, std::span<Path> paths) {
-    for (Path& path : paths) path.standing = eligibility(speaker, prefix, path);
+void decide(const Instance& instance, const IpPrefix& prefix, std::span<Path> paths) {
+    for (Path& path : paths) path.standing = eligibility(instance, prefix, path);
     keep_if(paths, [](const Path& path) { return path.standing == Standing::spare; });
     if (paths.empty()) return;
     if (paths.size() > 1) keep_equal_best(paths);
-    for (Path& path : paths.first(std::min<size_t>(paths.size(), speaker.settings.max_paths))) {
+    for (Path& path : paths.first(std::min<size_t>(paths.size(), instance.settings.max_paths))) {
         path.standing = Standing::equal;
     }
     paths.front().standing = Standing::best;

@@ -15,15 +15,18 @@ constexpr Duration longest_batch = 200ms;
 
 }  // namespace
 
-Engine::Engine(RouterId id, const Settings& settings, bool restarting, Time now)
-    : speaker_{.id = id, .inherited_forwarding = restarting, .restarting = restarting}, started_(now) {
+Engine::Engine(const Settings& settings, const Startup& startup, Time now)
+    : instance_{.id = startup.router_id,
+                .inherited_forwarding = startup.restarting,
+                .restarting = startup.restarting},
+      started_(now) {
     configure(settings, now);
 }
 
 void Engine::configure(const Settings& settings, Time now) {
-    if (settings == speaker_.settings || leaving_) return;
-    const bool same_as = settings.as == speaker_.settings.as;
-    speaker_.settings = settings;
+    if (settings == instance_.settings || leaving_) return;
+    const bool same_as = settings.as == instance_.settings.as;
+    instance_.settings = settings;
 
     std::map<std::string, const NeighborSettings*> wanted;
     for (const NeighborSettings& neighbor : settings.neighbors) wanted[name_of(neighbor)] = &neighbor;
@@ -41,7 +44,7 @@ void Engine::configure(const Settings& settings, Time now) {
         entry = peers_.erase(entry);
     }
     for (const auto& [name, neighbor] : wanted)
-        peers_.try_emplace(name, speaker_, rib_, next_hops_, *neighbor, now);
+        peers_.try_emplace(name, instance_, rib_, next_hops_, *neighbor, now);
     originate();
     schedule(now);
 }
@@ -54,10 +57,10 @@ std::optional<Engine::Accepted> Engine::accept(const IpAddress& remote, IfIndex 
         const Endpoints endpoints = peer.endpoints();
         if (!settings.interface.empty() && endpoints.scope != scope) continue;
         if (const auto id = peer.session().accept(local, now)) return Accepted{*id, endpoints.ttl};
-        speaker_.rejected.count("connection-while-idle");
+        instance_.rejected.count("connection-while-idle");
         return std::nullopt;
     }
-    speaker_.rejected.count("unknown-neighbor");
+    instance_.rejected.count("unknown-neighbor");
     log::warning("bgp: refusing a connection from {} to {}: no such neighbour is configured", remote, local);
     return std::nullopt;
 }
@@ -89,29 +92,29 @@ void Engine::set_congested(ConnectionId id, bool congested, Time now) {
 void Engine::advance(Time now) {
     if (leaving_) return;
     for (auto& [name, peer] : peers_) peer.advance(now);
-    if (speaker_.restarting && now >= tables_complete_at(false)) {
+    if (instance_.restarting && now >= tables_complete_at(false)) {
         log::info("bgp: the restart is over");
-        speaker_.restarting = false;
+        instance_.restarting = false;
     }
     if (!synchronised_ && now >= tables_complete_at(true)) {
         synchronised_ = true;
         publish_at_ = now;
     }
     if (publish_at_ == never) schedule(now);
-    if (now >= publish_at_) publish();
+    if (now >= publish_at_ || now >= first_table_due_at()) publish(now);
 }
 
 Time Engine::next_deadline() const {
     if (leaving_) return never;
     Time deadline =
-        synchronised_ ? publish_at_ : std::min(publish_at_, tables_complete_at(!speaker_.restarting));
+        synchronised_ ? publish_at_ : std::min(publish_at_, tables_complete_at(!instance_.restarting));
     for (const auto& [name, peer] : peers_) deadline = std::min(deadline, peer.next_deadline());
-    return deadline;
+    return std::min(deadline, first_table_due_at());
 }
 
 void Engine::set_links(const Links& links, Time now) {
-    if (links == speaker_.links) return;
-    speaker_.links = links;
+    if (links == instance_.links) return;
+    instance_.links = links;
     for (auto& [name, peer] : peers_) peer.links_changed(now);
     next_hops_.invalidate();
     rib_.reconsider_all();  // Our own next hops may have changed.
@@ -119,21 +122,16 @@ void Engine::set_links(const Links& links, Time now) {
 }
 
 void Engine::set_announcements(std::vector<bier::Announcement> own, Time now) {
-    if (own == speaker_.own) return;
-    speaker_.own = std::move(own);
+    if (own == instance_.own) return;
+    instance_.own = std::move(own);
     originate();
     schedule(now);
 }
 
-void Engine::set_routes(const std::shared_ptr<const RouteTable>& routes, Time now) {
-    if (routes == speaker_.routes || *routes == *speaker_.routes) return;
-    const auto old = std::exchange(speaker_.routes, routes);
-    for (auto& [name, peer] : peers_) {
-        const IpAddress& address = peer.neighbor().settings.address;
-        const bool became_reachable =
-            find_route(*old, address) == nullptr && find_route(*routes, address) != nullptr;
-        if (became_reachable && peer.session().state() == State::active) peer.session().start(now);
-    }
+void Engine::routes_changed(const underlay::RouteLookup& routes, std::span<const IpPrefix> /*within*/,
+                            Time now) {
+    instance_.routes = &routes;
+    for (auto& [name, peer] : peers_) peer.routes_changed(now);
     next_hops_.invalidate();
     view_is_old_ = true;
     schedule(now, pause_in_updates);
@@ -186,8 +184,8 @@ Peer* Engine::owner_of(ConnectionId id) {
 
 void Engine::originate() {
     std::map<IpPrefix, bier::Announcement> prefixes;
-    for (const IpPrefix& network : speaker_.settings.networks) prefixes.try_emplace(network);
-    for (const bier::Announcement& own : speaker_.own) {
+    for (const IpPrefix& network : instance_.settings.networks) prefixes.try_emplace(network);
+    for (const bier::Announcement& own : instance_.own) {
         auto& all = prefixes[own.prefix].advertisements;
         all.insert(all.end(), own.advertisements.begin(), own.advertisements.end());
     }
@@ -205,7 +203,7 @@ void Engine::originate() {
 }
 
 void Engine::schedule(Time now, Duration pause) {
-    if (speaker_.restarting) return;
+    if (instance_.restarting) return;
     const bool has_work =
         view_is_old_ || rib_.has_changes() ||
         std::ranges::any_of(peers_, [](const auto& entry) { return entry.second.has_updates(); });
@@ -214,28 +212,42 @@ void Engine::schedule(Time now, Duration pause) {
     publish_at_ = std::min(publish_by_, now + pause);
 }
 
-void Engine::publish() {
+void Engine::publish(Time now) {
     publish_at_ = publish_by_ = never;
-    if (next_hops_.resolve(speaker_, rib_)) rib_.reconsider_all();
-    const bool changed = std::exchange(view_is_old_, false) || rib_.has_changes();
-    rib_.select(speaker_, [&](const Nlri& nlri, const Path* best) {
+    if (next_hops_.resolve(instance_, rib_)) rib_.reconsider_all();
+    const bool changed = view_is_old_ || rib_.has_changes() || now >= first_table_due_at();
+    view_is_old_ = false;
+    rib_.select(instance_, [&](const Nlri& nlri, const Path* best) {
         for (auto& [name, peer] : peers_) peer.note(nlri, best);
+        if (nlri.safi == Safi::unicast) unicast_routes_.update(nlri.prefix, chosen(rib_.paths(nlri)));
     });
     std::vector<const Neighbor*> present;
     for (auto& [name, peer] : peers_) {
         peer.send_updates();
+        peer.note_published(now);
         if (peer.is_up() || peer.is_restarting()) present.push_back(&peer.neighbor());
     }
     if (!changed) return;
-    BuiltView built = build_view(rib_, BfrNeighbors(speaker_, rib_, std::move(present)));
+    BuiltView built = build_view(rib_, BfrNeighbors(instance_, rib_, std::move(present)));
     view_ = std::make_shared<const underlay::View>(std::move(built.view));
     unreachable_bfr_nbrs_ = std::move(built.unreachable_bfr_nbrs);
+}
+
+bool Engine::knows_other_routers() const {
+    return std::ranges::any_of(peers_, [](const auto& entry) { return entry.second.is_table_published(); });
+}
+
+Time Engine::first_table_due_at() const {
+    Time due = never;
+    if (instance_.restarting) return due;
+    for (const auto& [name, peer] : peers_) due = std::min(due, peer.table_due_at());
+    return due;
 }
 
 Time Engine::tables_complete_at(bool patient) const {
     Time complete = started_;
     for (const auto& [name, peer] : peers_) complete = std::max(complete, peer.table_complete_at(patient));
-    return std::min(complete, started_ + speaker_.settings.graceful_restart.selection_deferral);
+    return std::min(complete, started_ + instance_.settings.graceful_restart.selection_deferral);
 }
 
 }  // namespace bierd::bgp

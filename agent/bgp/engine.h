@@ -8,14 +8,14 @@
 #pragma once
 
 #include "bgp/peer.h"
+#include "bgp/unicast_routes.h"
 #include "underlay/engine.h"
 
 namespace bierd::bgp {
 
 class Engine final : public underlay::Engine {
 public:
-    /// With `restarting`, the kernel still forwards by the tables of an earlier process.
-    Engine(RouterId id, const Settings& settings, bool restarting, Time now);
+    Engine(const Settings& settings, const Startup& startup, Time now);
     Engine(const Engine&) = delete;
 
     /// Resets only the sessions whose own terms have changed.
@@ -35,15 +35,18 @@ public:
     void set_congested(ConnectionId id, bool congested, Time now);
     /// Why neighbours cannot connect to us. Empty if they can.
     void set_listen_error(std::string error) { listen_error_ = std::move(error); }
-    std::vector<Action> take_actions() { return speaker_.transport.take(); }
+    std::vector<Action> take_actions() { return instance_.transport.take(); }
 
     void advance(Time now) override;
     Time next_deadline() const override;
 
     void set_links(const Links& links, Time now) override;
     void set_announcements(std::vector<bier::Announcement> own, Time now) override;
-    void set_routes(const std::shared_ptr<const RouteTable>& routes, Time now) override;
+    void routes_changed(const underlay::RouteLookup& routes, std::span<const IpPrefix> within,
+                        Time now) override;
     std::shared_ptr<const underlay::View> view() const override { return view_; }
+    underlay::RouteChanges take_route_changes() override { return unicast_routes_.take_changes(); }
+    bool knows_other_routers() const override;
     bool is_synchronised() const override { return synchronised_; }
 
     std::vector<underlay::BfdRequest> bfd_requests() const override;
@@ -51,13 +54,13 @@ public:
 
     void withdraw(Time now) override;
     void announce_restart(Time now) override;
-    bool has_said_goodbye() const override { return leaving_ && speaker_.transport.is_idle(); }
+    bool has_said_goodbye() const override { return leaving_ && instance_.transport.is_idle(); }
 
     std::vector<NeighborStatus> neighbors() const override;
     std::vector<InterfaceStatus> interfaces() const override;
-    std::vector<Row> database(Time now) const override;
+    void list(Topic topic, Listing& listing, Time now) const override;
     std::vector<Problem> problems(Time now) const override;
-    const Tally& rejected() const override { return speaker_.rejected; }
+    const Tally& rejected() const override { return instance_.rejected; }
 
 private:
     Peer* owner_of(ConnectionId id);
@@ -65,12 +68,15 @@ private:
     /// Schedules publish() if there is anything for it, at once or when updates pause.
     void schedule(Time now, Duration pause = {});
     /// Selects, tells the neighbours, and makes a new view.
-    void publish();
+    void publish(Time now);
+    /// When the next neighbour's first table is whole, and so is to be published.
+    Time first_table_due_at() const;
     Time tables_complete_at(bool patient) const;
 
-    Speaker speaker_;
+    Instance instance_;
     Rib rib_;
     NextHops next_hops_;
+    UnicastRoutes unicast_routes_;
     std::map<std::string, Peer> peers_;
 
     std::shared_ptr<const underlay::View> view_ = std::make_shared<underlay::View>();

@@ -26,26 +26,26 @@ bool may_send(const Neighbor& to, const Nlri& nlri, const Path& path) {
            to.settings.route_reflector_client;
 }
 
-std::optional<NextHop> next_hop_for(const Speaker& speaker, const Neighbor& to, const Nlri& nlri,
+std::optional<NextHop> next_hop_for(const Instance& instance, const Neighbor& to, const Nlri& nlri,
                                     const Path& path) {
-    if (path.from == nullptr) return own_next_hop(speaker, to, nlri.prefix.family());
+    if (path.from == nullptr) return own_next_hop(instance, to, nlri.prefix.family());
     const IpAddress& received = path.via->next_hop.address;
     const bool labeled = nlri.safi == Safi::labeled;
     const bool self = !to.internal || received.is_unspecified() ||
                       to.settings.next_hop_self.value_or(!labeled && !is_reflected(path, to));
     // We do not switch unicast labels, so we cannot be the next hop of a labeled route (RFC 8277 §3.2.2).
-    if (self) return labeled ? std::nullopt : own_next_hop(speaker, to, nlri.prefix.family());
+    if (self) return labeled ? std::nullopt : own_next_hop(instance, to, nlri.prefix.family());
     if (received == to.settings.address) return std::nullopt;  // RFC 4271 §5.1.3
     return NextHop{received};
 }
 
-void update_bier(const Speaker& speaker, const Neighbor& to, const IpPrefix& prefix, const Path& path,
+void update_bier(const Instance& instance, const Neighbor& to, const IpPrefix& prefix, const Path& path,
                  Attributes& attributes) {
     // RFC 9793 §7
     if (path.bier() == nullptr || !to.allows_bier()) return attributes.bier.reset();
     if (path.from == nullptr) return;
     Readvertised passed{path.bier()->value, false};
-    if (to.settings.bier_nexthop_self) passed = readvertise(*path.bier(), prefix, path.offers, speaker.own);
+    if (to.settings.bier_nexthop_self) passed = readvertise(*path.bier(), prefix, path.offers, instance.own);
     // Outside our AS, only the Partial flag tells such a prefix from one of our own.
     const bool looks_like_ours =
         !passed.is_all_ours && !to.internal && path.attributes->as_path.length() == 0;
@@ -54,17 +54,17 @@ void update_bier(const Speaker& speaker, const Neighbor& to, const IpPrefix& pre
 
 }  // namespace
 
-std::optional<UpdateTemplate> export_route(const Speaker& speaker, const Neighbor& to, const Nlri& nlri,
+std::optional<UpdateTemplate> export_route(const Instance& instance, const Neighbor& to, const Nlri& nlri,
                                            const Path& best) {
     if (!may_send(to, nlri, best)) return std::nullopt;
-    const auto next_hop = next_hop_for(speaker, to, nlri, best);
+    const auto next_hop = next_hop_for(instance, to, nlri, best);
     if (!next_hop) return std::nullopt;
 
     Attributes attributes = *best.attributes;
     if (to.internal) {
         attributes.local_pref = best.preference();
     } else {
-        attributes.as_path.prepend(speaker.settings.as);
+        attributes.as_path.prepend(instance.settings.as);
         attributes.med = attributes.local_pref = std::nullopt;
         attributes.originator.reset();
         attributes.cluster_list.clear();
@@ -72,13 +72,13 @@ std::optional<UpdateTemplate> export_route(const Speaker& speaker, const Neighbo
     if (is_reflected(best, to)) {
         // RFC 4456 §8
         attributes.originator = attributes.originator.value_or(best.from->id);
-        attributes.cluster_list.insert(attributes.cluster_list.begin(), speaker.cluster_id());
+        attributes.cluster_list.insert(attributes.cluster_list.begin(), instance.cluster_id());
     }
-    update_bier(speaker, to, nlri.prefix, best, attributes);
+    update_bier(instance, to, nlri.prefix, best, attributes);
     return UpdateTemplate::of(nlri.family(), *next_hop, attributes, to.four_octet_as);
 }
 
-std::optional<NextHop> own_next_hop(const Speaker& speaker, const Neighbor& to, Family family) {
+std::optional<NextHop> own_next_hop(const Instance& instance, const Neighbor& to, Family family) {
     std::optional<IpAddress> global;
     std::optional<IpAddress> link_local;
     const auto consider = [&](const IpAddress& address) {
@@ -87,11 +87,11 @@ std::optional<NextHop> own_next_hop(const Speaker& speaker, const Neighbor& to, 
     };
     consider(to.local_address);
     if (to.gateway) {
-        for (const LinkAddress& ours : speaker.links.at(to.gateway->interface).addresses) {
+        for (const LinkAddress& ours : instance.links.at(to.gateway->interface).addresses) {
             consider(ours.prefix.address);
         }
     } else if (!global) {
-        global = speaker.loopback_address(family);
+        global = instance.loopback_address(family);
     }
     if (!global && !link_local) return std::nullopt;
     return NextHop{global.value_or(IpAddress(family, {})), link_local};  // RFC 2545 §3

@@ -1,16 +1,16 @@
 // Whether a route goes to a neighbour, and in what form (RFC 4271 §5.1 and §9.2, RFC 4456, RFC 9793).
 #pragma once
 
+#include "bgp/instance.h"
 #include "bgp/path.h"
-#include "bgp/speaker.h"
 #include "bgp/wire/update_writer.h"
 
 namespace bierd::bgp {
 
-std::optional<UpdateTemplate> export_route(const Speaker& speaker, const Neighbor& to, const Nlri& nlri,
+std::optional<UpdateTemplate> export_route(const Instance& instance, const Neighbor& to, const Nlri& nlri,
                                            const Path& best);
 
 /// Nothing if we have no address of that family that the neighbour could use.
-std::optional<NextHop> own_next_hop(const Speaker& speaker, const Neighbor& to, Family family);
+std::optional<NextHop> own_next_hop(const Instance& instance, const Neighbor& to, Family family);
 
 }  // namespace bierd::bgp

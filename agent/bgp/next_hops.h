@@ -13,7 +13,7 @@ public:
     /// Links or routes have changed.
     void invalidate() { invalid_ = true; }
     /// True if a next hop that decisions were based on now leads elsewhere.
-    bool resolve(const Speaker& speaker, const Rib& rib);
+    bool resolve(const Instance& instance, const Rib& rib);
 
 private:
     struct Entry {

@@ -26,12 +26,13 @@ std::optional<NextHop> usable_next_hop(NextHop next_hop, Family family) {
 
 }  // namespace
 
-Peer::Peer(Speaker& speaker, Rib& rib, NextHops& next_hops, const NeighborSettings& settings, Time now)
-    : speaker_(speaker),
+Peer::Peer(Instance& instance, Rib& rib, NextHops& next_hops, const NeighborSettings& settings, Time now)
+    : instance_(instance),
       rib_(rib),
       next_hops_(next_hops),
-      neighbor_{settings, settings.as == speaker.settings.as} {
+      neighbor_{settings, settings.as == instance.settings.as} {
     neighbor_.gateway = find_gateway();
+    has_route_ = instance.route_to(settings.address).has_value();
     session_.start(now);
 }
 
@@ -50,6 +51,12 @@ void Peer::links_changed(Time now) {
     if (old == neighbor_.gateway) return;
     if (old) tear_down(Cause::administrative_reset, "its link is down", now);
     if (neighbor_.gateway && session_.state() != State::idle) session_.start(now);
+}
+
+void Peer::routes_changed(Time now) {
+    const bool had_route = has_route_;
+    has_route_ = instance_.route_to(neighbor_.settings.address).has_value();
+    if (has_route_ && !had_route && session_.state() == State::active) session_.start(now);
 }
 
 void Peer::tear_down(Cause cause, std::string why, Time now) {
@@ -74,7 +81,7 @@ void Peer::note(const Nlri& nlri, const Path* best) {
 }
 
 void Peer::send_updates() {
-    if (has_updates()) session_.send(rib_out_->take_updates(speaker_, rib_));
+    if (has_updates()) session_.send(rib_out_->take_updates(instance_, rib_));
 }
 
 Time Peer::table_complete_at(bool patient) const {
@@ -83,28 +90,39 @@ Time Peer::table_complete_at(bool patient) const {
     return restart_ && (patient || !restart_->restarting) ? never : silent_at_;
 }
 
+Time Peer::table_due_at() const {
+    if (!is_up() || is_table_published_ || neighbor_.families.empty()) return never;
+    // An End-of-RIB that is promised and never sent must not keep our BFR-id back for ever.
+    return std::min(table_complete_at(true),
+                    established_at_ + instance_.settings.graceful_restart.selection_deferral);
+}
+
+void Peer::note_published(Time now) {
+    if (now >= table_due_at()) is_table_published_ = true;
+}
+
 Endpoints Peer::endpoints() const {
     const NeighborSettings& settings = neighbor_.settings;
     Endpoints endpoints{.remote = settings.address,
                         .local = settings.local_address,
                         .ttl = settings.multihop.value_or(neighbor_.internal ? 255 : 1),
                         .secret = settings.secret};
-    if (const Link* link = find_link(speaker_.links, settings.interface)) endpoints.scope = link->index;
+    if (const Link* link = find_link(instance_.links, settings.interface)) endpoints.scope = link->index;
     // A router that is not on a link knows us by our loopback.
     if (!endpoints.local && !neighbor_.gateway && endpoints.ttl > 1) {
-        endpoints.local = speaker_.loopback_address(settings.address.family());
+        endpoints.local = instance_.loopback_address(settings.address.family());
     }
     return endpoints;
 }
 
 Open Peer::make_open() const {
     const NeighborSettings& settings = neighbor_.settings;
-    Open open{speaker_.settings.as, settings.hold_time, speaker_.id, settings.families};
+    Open open{instance_.settings.as, settings.hold_time, instance_.id, settings.families};
     // Without families, the capability only promises End-of-RIB (RFC 4724 §4).
-    open.restart = {speaker_.restarting, speaker_.settings.graceful_restart.restart_time};
-    if (speaker_.settings.graceful_restart.enabled) {
+    open.restart = {instance_.restarting, instance_.settings.graceful_restart.restart_time};
+    if (instance_.settings.graceful_restart.enabled) {
         for (const AddressFamily family : settings.families) {
-            open.restart->forwarding[family] = speaker_.inherited_forwarding || was_up_;
+            open.restart->forwarding[family] = instance_.inherited_forwarding || was_up_;
         }
     }
     return open;
@@ -123,6 +141,7 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
     over_limit_ = false;
     restart_ = theirs.restart;
     awaited_ = neighbor_.families;
+    established_at_ = now;
     last_update_ = now;
     silent_at_ = now + start_of_table_silence;
 
@@ -133,13 +152,14 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
         }
     }
     drop_stale(lost);
-    if (is_restarting()) stale_until_ = now + speaker_.settings.graceful_restart.stale_time;
+    if (is_restarting()) stale_until_ = now + instance_.settings.graceful_restart.stale_time;
 }
 
 void Peer::on_ended(bool silently, Time now) {
     rib_out_.reset();
+    is_table_published_ = false;
     stale_.clear();
-    if (silently && restart_ && speaker_.settings.graceful_restart.enabled) {
+    if (silently && restart_ && instance_.settings.graceful_restart.enabled) {
         for (const auto& [family, kept] : restart_->forwarding) {
             if (neighbor_.families.contains(family)) stale_.insert(family);
         }
@@ -170,7 +190,7 @@ Checked<> Peer::on_update(ByteView body, Time now) {
     last_update_ = now;
     silent_at_ = now + end_of_table_silence;
     for (const Error& fault : update->faults) report(fault, *update, body);
-    if (update->attributes.bier && !neighbor_.allows_bier()) speaker_.rejected.count("bier-not-allowed");
+    if (update->attributes.bier && !neighbor_.allows_bier()) instance_.rejected.count("bier-not-allowed");
 
     for (const LabeledNlri& route : update->withdrawn) forget(route.nlri);
     const auto attributes = std::make_shared<const Attributes>(std::move(update->attributes));
@@ -196,7 +216,7 @@ Checked<> Peer::learn(const Update::Reached& reached, const std::shared_ptr<cons
                                        : !nlri.prefix.address.is_routable() ? "unroutable-prefix"
                                                                             : "";
         if (!fault.empty()) {
-            speaker_.rejected.count(fault);
+            instance_.rejected.count(fault);
             log::warning("bgp: ignoring {} from {}: {}", nlri.prefix, name_of(neighbor_.settings), fault);
             forget(nlri);
             continue;
@@ -224,7 +244,7 @@ Notification Peer::exceed_limit(const Nlri& nlri, Time now) {
 
 // RFC 7606 §6 asks for the routes and the whole message.
 void Peer::report(const Error& fault, const Update& update, ByteView body) {
-    speaker_.rejected.count(fault.reason);
+    instance_.rejected.count(fault.reason);
     const auto& routes = update.reached.empty() ? update.withdrawn : update.reached.front().routes;
     log::warning("bgp: UPDATE from {} for {}{}: {}", name_of(neighbor_.settings),
                  routes.empty() ? "no prefix" : to_string(routes.front().nlri.prefix),
@@ -242,8 +262,8 @@ void Peer::drop_stale(const AddressFamilies& families) {
 
 std::optional<Gateway> Peer::find_gateway() const {
     const NeighborSettings& settings = neighbor_.settings;
-    if (settings.interface.empty()) return speaker_.on_link(settings.address);
-    const Link* link = find_link(speaker_.links, settings.interface);
+    if (settings.interface.empty()) return instance_.on_link(settings.address);
+    const Link* link = find_link(instance_.links, settings.interface);
     return link != nullptr && link->up ? std::optional<Gateway>({link->index, settings.address})
                                        : std::nullopt;
 }

@@ -10,12 +10,13 @@ namespace bierd::bgp {
 
 class Peer final : private Session::Owner {
 public:
-    Peer(Speaker& speaker, Rib& rib, NextHops& next_hops, const NeighborSettings& settings, Time now);
+    Peer(Instance& instance, Rib& rib, NextHops& next_hops, const NeighborSettings& settings, Time now);
     Peer(const Peer&) = delete;
 
     /// For changes that the session survives.
     void configure(const NeighborSettings& settings, Time now);
     void links_changed(Time now);
+    void routes_changed(Time now);
     /// Ends the session and forgets its routes, also those that are kept for a restart.
     void tear_down(Cause cause, std::string why, Time now);
     void bfd_failed(Time now);
@@ -30,6 +31,12 @@ public:
     /// When its first table can be taken as whole: `never` while more is due. Unless `patient`, a neighbour
     /// that is itself restarting is not waited for (RFC 4724 §4.1).
     Time table_complete_at(bool patient) const;
+
+    /// When the first table of this session is to be published: `never` once it is, or without a session.
+    Time table_due_at() const;
+    /// All that it has sent so far is in the view.
+    void note_published(Time now);
+    bool is_table_published() const { return is_table_published_; }
 
     Endpoints endpoints() const override;
     Session& session() { return session_; }
@@ -57,18 +64,21 @@ private:
     void drop_stale(const AddressFamilies& families);
     std::optional<Gateway> find_gateway() const;
 
-    Speaker& speaker_;
+    Instance& instance_;
     Rib& rib_;
     NextHops& next_hops_;
     Neighbor neighbor_;
-    Session session_{speaker_, *this};
+    Session session_{instance_, *this};
     std::optional<RibOut> rib_out_;
     size_t routes_received_ = 0;
     bool over_limit_ = false;
+    bool has_route_ = false;  ///< The machine has one to its address.
 
     bool was_up_ = false;
     std::optional<RestartCapability> restart_;  ///< Theirs.
     AddressFamilies awaited_;                   ///< Those without End-of-RIB so far.
+    Time established_at_;
+    bool is_table_published_ = false;
     Time last_update_;
     Time silent_at_;  ///< When it counts as having no more to send, if no End-of-RIB is waited for.
     AddressFamilies stale_;

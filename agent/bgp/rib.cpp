@@ -44,11 +44,11 @@ void Rib::reconsider_all() {
     for (auto entry = table_.begin(); entry != table_.end(); ++entry) mark(entry);
 }
 
-void Rib::select(const Speaker& speaker, const std::function<void(const Nlri&, const Path*)>& decided) {
+void Rib::select(const Instance& instance, const std::function<void(const Nlri&, const Path*)>& decided) {
     for (const Table::iterator entry : std::exchange(changed_, {})) {
         auto& [nlri, destination] = *entry;
         destination.changed = false;
-        decide(speaker, nlri.prefix, destination.paths);
+        decide(instance, nlri.prefix, destination.paths);
         const auto best = chosen(destination.paths);
         decided(nlri, best.empty() ? nullptr : &best.front());
         if (destination.paths.empty()) table_.erase(entry);

@@ -27,7 +27,7 @@ public:
     void reconsider_all();
     bool has_changes() const { return !changed_.empty(); }
     /// Decides anew where something has changed, and tells `decided` of each best path, or of none.
-    void select(const Speaker& speaker, const std::function<void(const Nlri&, const Path*)>& decided);
+    void select(const Instance& instance, const std::function<void(const Nlri&, const Path*)>& decided);
 
     const Table& table() const { return table_; }
     std::span<const Path> paths(const Nlri& nlri) const;

@@ -13,7 +13,7 @@ void RibOut::note(const Nlri& nlri, const Path* best) {
     }
 }
 
-Bytes RibOut::take_updates(Speaker& speaker, const Rib& rib) {
+Bytes RibOut::take_updates(Instance& instance, const Rib& rib) {
     const AddressFamilies whole = std::exchange(owed_whole_, {});
     if (!whole.empty()) {
         for (const auto& [nlri, destination] : rib.table()) {
@@ -24,7 +24,7 @@ Bytes RibOut::take_updates(Speaker& speaker, const Rib& rib) {
     std::map<UpdateTemplate, std::vector<LabeledNlri>> announced;
     std::map<AddressFamily, std::vector<LabeledNlri>> withdrawn;
     for (const Nlri& nlri : std::exchange(pending_, {})) {
-        auto route = wanted(speaker, rib, nlri);
+        auto route = wanted(instance, rib, nlri);
         if (!route) {
             if (sent_.erase(nlri) > 0) withdrawn[nlri.family()].push_back({nlri});
         } else if (Sent& sent = sent_[nlri]; sent != *route || whole.contains(nlri.family())) {
@@ -42,14 +42,14 @@ Bytes RibOut::take_updates(Speaker& speaker, const Rib& rib) {
     return out.take();
 }
 
-std::optional<RibOut::Sent> RibOut::wanted(Speaker& speaker, const Rib& rib, const Nlri& nlri) const {
+std::optional<RibOut::Sent> RibOut::wanted(Instance& instance, const Rib& rib, const Nlri& nlri) const {
     const auto best = chosen(rib.paths(nlri));
     if (best.empty()) return std::nullopt;
-    auto form = export_route(speaker, to_, nlri, best.front());
+    auto form = export_route(instance, to_, nlri, best.front());
     if (!form) return std::nullopt;
     if (!form->fits()) {
         // RFC 4271 §9.2
-        speaker.rejected.count("too-large-to-send");
+        instance.rejected.count("too-large-to-send");
         log::warning("bgp: {} is not sent to {}: its attributes do not fit in a message", nlri.prefix,
                      name_of(to_.settings));
         return std::nullopt;

@@ -19,7 +19,7 @@ public:
 
     bool has_work() const { return !pending_.empty() || !owed_whole_.empty() || owes_end_of_rib_; }
     /// The messages that bring the neighbour up to date. Selection must be complete.
-    Bytes take_updates(Speaker& speaker, const Rib& rib);
+    Bytes take_updates(Instance& instance, const Rib& rib);
     size_t size() const { return sent_.size(); }
 
 private:
@@ -30,7 +30,7 @@ private:
         bool operator==(const Sent&) const = default;
     };
 
-    std::optional<Sent> wanted(Speaker& speaker, const Rib& rib, const Nlri& nlri) const;
+    std::optional<Sent> wanted(Instance& instance, const Rib& rib, const Nlri& nlri) const;
 
     const Neighbor& to_;
     std::map<Nlri, Sent> sent_;

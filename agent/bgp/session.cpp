@@ -40,7 +40,7 @@ void Session::start(Time now) {
 void Session::drop(const std::optional<Notification>& notification, std::string why, Time now) {
     for (const ConnectionId id : ids()) {
         if (notification && connections_.at(id).state != State::connect) {
-            speaker_.transport.send(id, notification->encode());
+            instance_.transport.send(id, notification->encode());
         }
         remove(id, !notification, why, now);
     }
@@ -57,7 +57,7 @@ std::optional<ConnectionId> Session::accept(const IpAddress& local, Time now) {
     for (const ConnectionId id : ids()) {
         if (id != established_ && !connections_.at(id).outgoing) remove(id, true, "", now);
     }
-    const ConnectionId id = speaker_.transport.next_id();
+    const ConnectionId id = instance_.transport.next_id();
     connections_[id].since = now;
     retry_at_ = never;
     send_open(id, local, now);
@@ -112,7 +112,7 @@ void Session::advance(Time now) {
     retry_at_ = never;
     idle_ = false;
     if (owner_.session_settings().passive) return;
-    connections_[speaker_.transport.connect(owner_.endpoints())] = {
+    connections_[instance_.transport.connect(owner_.endpoints())] = {
         .outgoing = true, .since = now, .expires = now + connect_timeout};
 }
 
@@ -135,7 +135,7 @@ bool Session::can_send() const {
 }
 
 void Session::send(Bytes messages) {
-    if (established_ && !messages.empty()) speaker_.transport.send(*established_, std::move(messages));
+    if (established_ && !messages.empty()) instance_.transport.send(*established_, std::move(messages));
 }
 
 void Session::send_open(ConnectionId id, const IpAddress& local, Time now) {
@@ -143,14 +143,14 @@ void Session::send_open(ConnectionId id, const IpAddress& local, Time now) {
     connection.state = State::open_sent;
     connection.local = local;
     connection.expires = now + open_timeout;
-    speaker_.transport.send(id, owner_.make_open().encode());
+    instance_.transport.send(id, owner_.make_open().encode());
 }
 
 void Session::send_keepalive(ConnectionId id, Time now) {
     Connection& connection = connections_.at(id);
-    speaker_.transport.send(id, frame(MessageType::keepalive));
+    instance_.transport.send(id, frame(MessageType::keepalive));
     // RFC 4271 §4.4: at most one a second.
-    const Duration interval = std::max<Duration>(1s, speaker_.jitter.shorten(connection.hold_time / 3));
+    const Duration interval = std::max<Duration>(1s, instance_.jitter.shorten(connection.hold_time / 3));
     connection.keepalive_due = connection.hold_time == 0s ? never : now + interval;
     if (std::exchange(connection.hesitating, false) && connection.confirmed) establish(id, now);
 }
@@ -185,8 +185,8 @@ Checked<> Session::handle_open(ConnectionId id, ByteView body, Time now) {
     if (theirs->as != settings.as) {
         return reset(Cause::bad_peer_as, fmt::format("it is in AS {}, not {}", theirs->as, settings.as));
     }
-    if (theirs->id == speaker_.id && theirs->as == speaker_.settings.as) {
-        return reset(Cause::bad_identifier, fmt::format("it has our router id, {}", speaker_.id));
+    if (theirs->id == instance_.id && theirs->as == instance_.settings.as) {
+        return reset(Cause::bad_identifier, fmt::format("it has our router id, {}", instance_.id));
     }
     if (auto survives = resolve_collision(id, *theirs, now); !survives) return survives;
 
@@ -222,7 +222,8 @@ Checked<> Session::resolve_collision(ConnectionId id, const Open& theirs, Time n
 
 bool Session::wins_collisions(const Connection& connection, const Open& theirs) const {
     // Between equal identifiers, which two ASes may have, the AS numbers decide.
-    const bool we_are_higher = std::pair(speaker_.id, speaker_.settings.as) > std::pair(theirs.id, theirs.as);
+    const bool we_are_higher =
+        std::pair(instance_.id, instance_.settings.as) > std::pair(theirs.id, theirs.as);
     return connection.outgoing == we_are_higher;
 }
 
@@ -241,8 +242,8 @@ void Session::establish(ConnectionId id, Time now) {
 
 void Session::refuse(ConnectionId id, const Notification& notification, Time now) {
     const bool routine = notification.cause == Cause::connection_collision;
-    if (!routine) speaker_.rejected.count(name_of(notification.cause));
-    speaker_.transport.send(id, notification.encode());
+    if (!routine) instance_.rejected.count(name_of(notification.cause));
+    instance_.transport.send(id, notification.encode());
     remove(id, false, routine ? "" : fmt::format("sent {}", notification), now);
 }
 
@@ -250,7 +251,7 @@ void Session::remove(ConnectionId id, bool silently, std::string why, Time now) 
     const bool was_established = id == established_;
     if (was_established && now - connections_.at(id).since >= stable_session) backoff_ = {};
     connections_.erase(id);
-    speaker_.transport.close(id);
+    instance_.transport.close(id);
     if (was_established) established_.reset();
     if (!why.empty() && !established_) {
         if (was_established || why != last_error_) {
@@ -260,7 +261,7 @@ void Session::remove(ConnectionId id, bool silently, std::string why, Time now) 
     }
     if (connections_.empty() && !idle_) {
         backoff_ = std::clamp(2 * backoff_, first_retry, slowest_retry);
-        retry_at_ = now + speaker_.jitter.shorten(backoff_);
+        retry_at_ = now + instance_.jitter.shorten(backoff_);
     }
     if (was_established) owner_.on_ended(silently, now);
 }

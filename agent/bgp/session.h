@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "bgp/speaker.h"
+#include "bgp/instance.h"
 #include "bgp/wire/open.h"
 
 namespace bierd::bgp {
@@ -29,7 +29,7 @@ public:
         virtual void on_ended(bool silently, Time now) = 0;
     };
 
-    Session(Speaker& speaker, Owner& owner) : speaker_(speaker), owner_(owner) {}
+    Session(Instance& instance, Owner& owner) : instance_(instance), owner_(owner) {}
 
     /// Connects now, whatever has failed before.
     void start(Time now);
@@ -81,7 +81,7 @@ private:
     void remove(ConnectionId id, bool silently, std::string why, Time now);
     std::vector<ConnectionId> ids() const;
 
-    Speaker& speaker_;
+    Instance& instance_;
     Owner& owner_;
     std::map<ConnectionId, Connection> connections_;
     std::optional<ConnectionId> established_;

@@ -50,18 +50,12 @@ void add_bfr(BuiltView& built, const IpPrefix& prefix, std::span<const Path> pat
 BuiltView build_view(const Rib& rib, BfrNeighbors bfr_neighbors) {
     BuiltView built;
     underlay::View& view = built.view;
-    view.routes.reserve(rib.table().size());
     view.announcements.reserve(rib.table().size());
     view.reach.reserve(rib.table().size());
     for (const auto& [nlri, destination] : rib.table()) {
         const auto paths = chosen(destination.paths);
         if (paths.empty() || paths.front().from == nullptr) continue;
         const Path& best = paths.front();
-        if (nlri.safi == Safi::unicast) {
-            view.routes.push_back({nlri.prefix,
-                                   static_cast<underlay::Cost>(best.attributes->as_path.length()),
-                                   best.from->internal ? "ibgp" : "ebgp", gateways_of(paths)});
-        }
         const bool is_known = !view.announcements.empty() && view.announcements.back().prefix == nlri.prefix;
         if (best.bier() != nullptr && !is_known) add_bfr(built, nlri.prefix, paths, bfr_neighbors);
     }

@@ -127,7 +127,10 @@ Deferred show_neighbors(const Router& router) {
 Deferred show_database(const Router& router) {
     std::vector<Row> rows;
     for (const auto& [protocol, running] : router.underlays().running()) {
-        for (Row& row : running.service->engine().database(io::EventLoop::now())) {
+        const underlay::Engine& engine = running.service->engine();
+        std::vector<Row> own = engine.database(io::EventLoop::now());
+        if (own.empty()) own = rows_of(engine, Topic::database, io::EventLoop::now());
+        for (Row& row : own) {
             row.emplace(row.begin(), "protocol", to_string(protocol));
             rows.push_back(std::move(row));
         }

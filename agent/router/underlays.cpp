@@ -64,6 +64,7 @@ void Underlays::apply(Protocol protocol, const std::optional<Settings>& before,
         auto& service = running_[protocol].service =
             std::make_unique<Service>(context_, arguments..., *after);
         service->engine().set_links(links_, io::EventLoop::now());
+        service->engine().routes_changed(lookup_, {}, io::EventLoop::now());
     } else if (before != after) {
         static_cast<Service&>(*running_.at(protocol).service).configure(*after);
     }
@@ -92,12 +93,21 @@ void Underlays::tell(const std::function<void(underlay::Engine&, Time)>& message
 }
 
 void Underlays::set_routes(const std::shared_ptr<const RouteTable>& routes) {
-    tell([&](underlay::Engine& engine, Time now) { engine.set_routes(routes, now); });
+    lookup_.table = routes;
+    const std::array everything{IpPrefix{}, IpPrefix{IpAddress(Family::ipv6, {})}};
+    tell([&](underlay::Engine& engine, Time now) { engine.routes_changed(lookup_, everything, now); });
 }
 
 bool Underlays::refresh() {
     for (auto& [protocol, running] : running_) {
-        if (running.service->engine().view() == knowledge_.at(protocol)->view) continue;
+        underlay::Engine& engine = running.service->engine();
+        const auto changes =
+            protocol == Protocol::bgp ? engine.take_route_changes() : underlay::RouteChanges();
+        for (const auto& [prefix, route] : changes) {
+            running.bgp_routes.erase(prefix);
+            if (route) running.bgp_routes.emplace(prefix, *route);
+        }
+        if (engine.view() == running.view && changes.empty()) continue;
         running.spf.add(running.service->last_advance_took());
         learn(protocol, running);
     }
@@ -107,6 +117,12 @@ bool Underlays::refresh() {
 void Underlays::learn(Protocol protocol, Running& running) {
     underlay::Engine& engine = running.service->engine();
     auto learnt = std::make_shared<Learnt>(Learnt{.view = engine.view()});
+    running.view = learnt->view;
+    if (protocol == Protocol::bgp) {
+        const auto with_routes = std::make_shared<underlay::View>(*running.view);
+        for (const auto& [prefix, route] : running.bgp_routes) with_routes->routes.push_back(route);
+        learnt->view = with_routes;
+    }
     std::vector<bier::Announcement> own;
     for (const bier::SubDomain& configured : config_.sub_domains) {
         if (configured.underlay != protocol) continue;

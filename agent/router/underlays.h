@@ -29,6 +29,8 @@ public:
         std::optional<std::vector<bier::Announcement>> announced;
         Tally ignored;  ///< Advertisements, each time one turns faulty.
         Timing spf;
+        std::shared_ptr<const underlay::View> view;
+        std::map<IpPrefix, underlay::Route> bgp_routes;
     };
 
     Underlays(services::Context context, const config::Config& config, const Links& links);
@@ -51,6 +53,17 @@ public:
     const Claims& claims() const { return claims_; }
 
 private:
+    struct TableLookup final : underlay::RouteLookup {
+        std::optional<underlay::RouteMatch> find(const IpAddress& address,
+                                                 std::optional<bier::Protocol> /*except*/) const override {
+            const auto* route = find_route(*table, address);
+            if (route == nullptr) return std::nullopt;
+            return underlay::RouteMatch{.prefix = route->first, .gateways = route->second};
+        }
+
+        std::shared_ptr<const RouteTable> table = std::make_shared<RouteTable>();
+    };
+
     template <class Service, class Settings, class... Arguments>
     void apply(bier::Protocol protocol, const std::optional<Settings>& before,
                const std::optional<Settings>& after, Arguments... arguments);
@@ -61,6 +74,7 @@ private:
     config::Config config_;
     Links links_;
     Claims claims_;
+    TableLookup lookup_;
     std::map<bier::Protocol, Running> running_;
     Knowledge knowledge_;
     bool changed_ = false;

@@ -28,7 +28,8 @@ auto bgp_listener_terms(const std::vector<bgp::NeighborSettings>& neighbors) {
 
 BgpService::BgpService(Context context, const bgp::Settings& settings)
     : UnderlayService(std::move(context)),
-      engine_(this->context().router_id, settings, this->context().restarting, io::EventLoop::now()),
+      engine_(settings, {.router_id = this->context().router_id, .restarting = this->context().restarting},
+              io::EventLoop::now()),
       neighbors_(settings.neighbors),
       listen_again_(this->context().loop, [this] { listen(); }),
       input_(bgp_read_size) {

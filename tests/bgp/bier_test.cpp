@@ -163,7 +163,7 @@ TEST_CASE("RFC 9793 3: the attribute is read on SAFI 1, 2 and 4 of both families
         "");
     CHECK(rig.bift_entry(7) ==
           (afi == 1 ? "192.0.2.99 label 2000 via 10.0.1.2" : "2001:db8::63 label 2000 via 10.0.1.2"));
-    CHECK(rig.engine.view()->routes.size() == (safi == 1 ? 1 : 0));
+    CHECK(rig.installed.size() == (safi == 1 ? 1 : 0));
     // Our own prefix, and End-of-RIB.
     CHECK(rig.wire(1).all(MessageType::update).size() == (afi == 1 ? 2 : 1));
 }

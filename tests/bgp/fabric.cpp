@@ -41,7 +41,9 @@ NeighborSettings& Fabric::add_cable(size_t first, size_t second) {
 
 void Fabric::start(size_t router, bool restarting) {
     Router& node = routers[router];
-    node.engine = std::make_unique<Engine>(node.id, node.settings, restarting, now_);
+    node.engine = std::make_unique<Engine>(node.settings,
+                                           Startup{.router_id = node.id, .restarting = restarting}, now_);
+    node.learnt.clear();
     node.engine->set_links(links_of(router), now_);
     node.engine->set_announcements(announcements_of(node), now_);
     settle(router);
@@ -53,6 +55,14 @@ void Fabric::kill(size_t router) {
     for (const auto& [end, socket] : std::map(sockets_)) {
         if (end.first == router) hang_up(end);
     }
+}
+
+void Fabric::set_bfr_id(size_t router, bier::BfrId bfr_id) {
+    Router& node = routers[router];
+    node.sub_domain->bfr_id = bfr_id;
+    node.engine->set_announcements(announcements_of(node), now_);
+    tables_.erase(router);
+    settle(router);
 }
 
 void Fabric::set_cable(size_t cable, bool up) {
@@ -118,7 +128,10 @@ void Fabric::settle(size_t router) {
                 });
         }
     }
-    if (node.engine->is_synchronised() && node.view != node.engine->view()) {
+    const size_t route_changes = install_changes(*node.engine, node.learnt);
+    if (!node.engine->is_synchronised()) return;
+    if (node.view != node.engine->view() || (route_changes > 0 && node.routes != node.learnt)) {
+        node.routes = node.learnt;
         node.view = node.engine->view();
         tables_.erase(router);
         on_commit();
@@ -200,10 +213,11 @@ void Fabric::forward(size_t router, const bier::BitString& bits, uint32_t entrop
         auto at = cross(router, hop.gateway);
         unsigned travelled = hops + 1;
         for (; hop.tunnel && at && !is_target(*at) && travelled <= routers.size(); ++travelled) {
-            const auto& routes = routers[*at].view->routes;
-            const auto route = std::ranges::find(routes, target, &underlay::Route::prefix);
-            at = route == routes.end() ? std::nullopt
-                                       : cross(*at, route->gateways[entropy % route->gateways.size()]);
+            const auto& routes = routers[*at].routes;
+            const auto route = routes.find(target);
+            at = route == routes.end()
+                     ? std::nullopt
+                     : cross(*at, route->second.gateways[entropy % route->second.gateways.size()]);
         }
         const bool arrives = at && is_target(*at) && travelled <= routers.size() &&
                              hop.first_id == routers[*at].sub_domain->encapsulations.front().first_id;

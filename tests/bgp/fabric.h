@@ -6,6 +6,7 @@
 #include <random>
 
 #include "bgp/engine.h"
+#include "bgp/routes.h"
 #include "bier/sub_domain.h"
 
 namespace bierd::bgp::simulation {
@@ -20,6 +21,8 @@ public:
         std::unique_ptr<Engine> engine;  ///< Null while its process is dead.
         /// What its kernel forwards by.
         std::shared_ptr<const underlay::View> view = std::make_shared<underlay::View>();
+        InstalledRoutes routes;
+        InstalledRoutes learnt;  ///< By its current process.
     };
 
     struct Cable {
@@ -37,6 +40,7 @@ public:
     void start(size_t router, bool restarting);
     /// Its kernel closes its connections, and goes on forwarding.
     void kill(size_t router);
+    void set_bfr_id(size_t router, bier::BfrId bfr_id);
     void set_cable(size_t cable, bool up);
     void run(Duration duration);
 

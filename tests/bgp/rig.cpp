@@ -91,7 +91,7 @@ std::string Wire::notification() const {
 }
 
 Rig::Rig(const Settings& initial, bool restarting)
-    : settings(initial), engine(RouterId{0xc0000201}, initial, restarting, now) {
+    : settings(initial), engine(initial, {.router_id = {0xc0000201}, .restarting = restarting}, now) {
     links[IfIndex(100)] = {IfIndex(100), "lo", true, true, 65536, {}, {{prefix("192.0.2.1/32")}}};
     for (uint32_t n = 1; n <= 4; ++n) {
         links[IfIndex(n)] = {.index = IfIndex(n),
@@ -102,12 +102,26 @@ Rig::Rig(const Settings& initial, bool restarting)
                                            {prefix("fe80::1/64")}}};
     }
     engine.set_links(links, now);
+    engine.routes_changed(machine_routes, {}, now);
     set_ranges({{.first_id = bier::BiftId(1000)}});
 }
 
 void Rig::set_ranges(const std::vector<bier::Encapsulation>& ranges) {
     ranges_ = ranges;
     engine.set_announcements({{prefix("192.0.2.1"), {sub_domain_with(ranges).advertisement()}}}, now);
+    run();
+}
+
+void Rig::set_machine_route(const underlay::RouteMatch& route) {
+    machine_routes.table[route.prefix] = route;
+    engine.routes_changed(machine_routes, {&route.prefix, 1}, now);
+    run();
+}
+
+void Rig::remove_machine_route(std::string_view destination) {
+    const IpPrefix gone = prefix(destination);
+    machine_routes.table.erase(gone);
+    engine.routes_changed(machine_routes, {&gone, 1}, now);
     run();
 }
 
@@ -128,6 +142,7 @@ void Rig::run(Duration duration) {
 }
 
 void Rig::collect() {
+    route_changes += install_changes(engine, installed);
     for (const Action& action : engine.take_actions()) {
         Wire& wire = wires[action.connection];
         REQUIRE(!wire.closed);
@@ -207,10 +222,10 @@ bool Rig::is_up(int n) const {
 }
 
 std::string Rig::route(std::string_view destination) const {
-    const auto view = engine.view();
-    const auto found = std::ranges::find(view->routes, prefix(destination), &underlay::Route::prefix);
-    if (found == view->routes.end()) return "";
-    return join(found->gateways, " ", [](const Gateway& gateway) { return to_string(gateway.address); });
+    const auto found = installed.find(prefix(destination));
+    if (found == installed.end()) return "";
+    return join(found->second.gateways, " ",
+                [](const Gateway& gateway) { return to_string(gateway.address); });
 }
 
 std::string Rig::bift_entry(uint16_t bfr_id) const {

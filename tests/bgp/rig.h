@@ -6,6 +6,7 @@
 #include <map>
 
 #include "bgp/engine.h"
+#include "bgp/routes.h"
 #include "support/catch.h"
 #include "support/hex.h"
 
@@ -53,6 +54,8 @@ public:
 
     /// We are BFR-id 1 in sub-domain 0, by default with the label 1000 for BSL 256.
     void set_ranges(const std::vector<bier::Encapsulation>& ranges);
+    void set_machine_route(const underlay::RouteMatch& route);
+    void remove_machine_route(std::string_view destination);
     void reload();
     void run(Duration duration = 10ms);
 
@@ -71,7 +74,7 @@ public:
 
     Wire& wire(int n) { return wires[current.at(n)]; }
     bool is_up(int n) const;
-    /// The gateways of the route in the view: "10.0.1.2 10.0.2.2".
+    /// The gateways of the installed route: "10.0.1.2 10.0.2.2".
     std::string route(std::string_view destination) const;
     /// From the compiled BIFT of BSL 256, for each path: "NBR label 2000 via GATEWAY", and " tunnel".
     std::string bift_entry(uint16_t bfr_id) const;
@@ -80,7 +83,10 @@ public:
     Time now = Time() + 1h;
     Settings settings;
     Links links;
+    MachineRoutes machine_routes;
     Engine engine;
+    InstalledRoutes installed;
+    size_t route_changes = 0;
     std::map<ConnectionId, Wire> wires;
     std::map<int, ConnectionId> current;
     std::vector<std::pair<ConnectionId, Endpoints>> attempts;

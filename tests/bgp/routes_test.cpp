@@ -116,18 +116,16 @@ TEST_CASE("BGP: next hops resolve through the machine's routes, or through a BGP
     CHECK(rig.problem_kinds() == std::vector<std::string>{"unreachable-next-hop"});
 
     rig.announce_with(1, "198.51.100.0/25", remote);
-    CHECK(rig.engine.view()->routes.empty());
+    CHECK(rig.installed.empty());
     rig.announce(2, "198.51.100.0/24");
     CHECK(rig.route(network) == "10.0.2.2");
 
-    const RouteTable table{
-        {prefix("198.51.100.7"), {{IfIndex(3), ip("10.0.3.9")}, {IfIndex(4), ip("10.0.4.9")}}}};
-    rig.engine.set_routes(std::make_shared<RouteTable>(table), rig.now);
-    rig.run();
+    rig.set_machine_route({.prefix = prefix("198.51.100.7"),
+                           .gateways = {{IfIndex(3), ip("10.0.3.9")}, {IfIndex(4), ip("10.0.4.9")}}});
     CHECK(rig.route(network) == "10.0.3.9 10.0.4.9");
-    rig.engine.set_routes(std::make_shared<RouteTable>(), rig.now);
+    rig.remove_machine_route("198.51.100.7");
     rig.update(2, "", "", "18 c63364");
-    CHECK(rig.engine.view()->routes.empty());
+    CHECK(rig.installed.empty());
 }
 
 TEST_CASE("BGP: prefix lists and well-known communities hold routes back") {
@@ -141,13 +139,13 @@ TEST_CASE("BGP: prefix lists and well-known communities hold routes back") {
         rig.announce(1, route);
     }
     rig.announce(1, "11.3.0.0/24", "c00804 ffffff01");
-    CHECK(rig.engine.view()->routes.size() == 3);
+    CHECK(rig.installed.size() == 3);
     CHECK(rig.wire(2).routes.size() == 2);
     CHECK(rig.wire(2).routes.contains(prefix("11.2.0.0/24")));
 
     rig.settings.neighbors[0].import_list.reset();
     rig.reload();
-    CHECK(rig.engine.view()->routes.size() == 6);
+    CHECK(rig.installed.size() == 6);
     CHECK(rig.wire(2).routes.size() == 4);
 }
 
@@ -255,7 +253,7 @@ TEST_CASE("BGP: a route with an impossible next hop or prefix is ignored") {
         CHECK(rig.route(network).empty());
     }
     rig.announce(1, "224.0.0.0/4");
-    CHECK(rig.engine.view()->routes.empty());
+    CHECK(rig.installed.empty());
     CHECK(rig.engine.rejected()["bad-next-hop"] == 3);
     CHECK(rig.engine.rejected()["unroutable-prefix"] == 1);
 }
@@ -276,8 +274,7 @@ TEST_CASE("BGP: the next hop from an EBGP neighbour one hop away must be on a li
     Settings settings = external_neighbors(1);
     if (multihop) settings.neighbors[0].multihop = 2;
     Rig rig(settings);
-    const RouteTable table{{prefix("0.0.0.0/0"), {{IfIndex(3), ip("10.0.3.9")}}}};
-    rig.engine.set_routes(std::make_shared<RouteTable>(table), rig.now);
+    rig.set_machine_route({.prefix = prefix("0.0.0.0/0"), .gateways = {{IfIndex(3), ip("10.0.3.9")}}});
     rig.bring_up(1);
     rig.announce_with(1, network, "40010100 400304 0a000109" + as_path({65011}));
     CHECK(rig.route(network) == "10.0.1.9");
@@ -312,7 +309,7 @@ TEST_CASE("BGP: a table is packed into few UPDATEs, and a burst of them makes on
     }
     CHECK(rig.engine.view() == view);
     rig.run();
-    CHECK(rig.engine.view()->routes.size() == 1000);
+    CHECK(rig.installed.size() == 1000);
     CHECK(rig.wire(2).routes.size() == 1001);
     CHECK(rig.wire(2).messages.size() == sent + 2);
 }

@@ -151,7 +151,7 @@ TEST_CASE("BGP: the prefix limit ends the session until a reload raises it") {
     CHECK(rig.is_up(1));
     rig.announce(1, "13.0.0.0/8");
     CHECK(rig.wire(1).notification() == packed("0601 0001 01 00000002"));
-    CHECK(rig.engine.view()->routes.empty());
+    CHECK(rig.installed.empty());
     CHECK(rig.engine.rejected()["prefix-limit"] == 1);
     CHECK(rig.problem_kinds() == Texts{"prefix-limit"});
     CHECK(!rig.engine.accept(ip("10.0.1.2"), {}, ip("10.0.1.1"), rig.now));
@@ -224,7 +224,7 @@ TEST_CASE("BGP: the routes of a restarting neighbour are kept (RFC 4724 4.2)") {
         rig.engine.bfd_changed({IfIndex(1), ip("10.0.1.2")}, false, rig.now);
         rig.run();
     };
-    const auto routes = [&] { return rig.engine.view()->routes.size(); };
+    const auto routes = [&] { return rig.installed.size(); };
 
     SECTION("until End-of-RIB, unseen by the others") {
         rig.run(5s);
@@ -281,7 +281,7 @@ TEST_CASE("BGP: after a restart, selection waits for End-of-RIB from everyone (R
     rig.update(1, "", "");
     rig.run(5s);
     CHECK(rig.wire(1).all(MessageType::update).empty());
-    CHECK(rig.engine.view()->routes.empty());
+    CHECK(rig.installed.empty());
 
     SECTION("which comes") {
         rig.bring_up(2, restartable);

@@ -21,7 +21,7 @@ IpAddress host_on_link(uint32_t host) {
 
 class Target {
 public:
-    explicit Target(uint8_t kind) : settings_{.as = our_as}, engine_({1}, settings_, false, now_) {
+    explicit Target(uint8_t kind) : settings_{.as = our_as}, engine_(settings_, {.router_id = {1}}, now_) {
         for (const uint32_t as : {(kind & 1) != 0 ? our_as : 65002, our_as, 4200000000U}) {
             NeighborSettings& neighbor = settings_.neighbors.emplace_back();
             neighbor.address = host_on_link(settings_.neighbors.size() + 1);
@@ -57,7 +57,7 @@ public:
 
     void report() const {
         engine_.neighbors();
-        engine_.database(now_);
+        rows_of(engine_, Topic::database, now_);
         engine_.problems(now_);
     }
 

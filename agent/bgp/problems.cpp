@@ -1,50 +1,11 @@
-// What the engine tells `bierctl show` and `bierctl doctor`.
+// What the engine tells `bierctl doctor`.
 #include <algorithm>
 
-#include "base/text.h"
 #include "bgp/engine.h"
 #include "bgp/export.h"
 
 namespace bierd::bgp {
 namespace {
-
-std::string interface_of(const Speaker& speaker, const Neighbor& neighbor) {
-    return neighbor.gateway ? speaker.links.at(neighbor.gateway->interface).name
-                            : neighbor.settings.interface;
-}
-
-Field bier_field(const Path& path, const IpPrefix& prefix) {
-    if (path.bier() == nullptr) return {};
-    std::vector<std::string> ranges;
-    for (const BierTlv& tlv : path.bier()->tlvs) {
-        for (const EncapsulationTlv& encapsulation : tlv.encapsulations) {
-            const bier::Encapsulation& range = encapsulation.range;
-            ranges.push_back(fmt::format("sub-domain {} bfr-id {} {} {} {}-{} via {}", tlv.sub_domain,
-                                         tlv.bfr_id, range.type, range.bsl, range.first_id, range.last_id(),
-                                         tlv.bfr_nbr(encapsulation, prefix)));
-        }
-    }
-    return ranges;
-}
-
-Row path_row(const Nlri& nlri, const Path& path) {
-    const Attributes& attributes = *path.attributes;
-    Field next_hop;
-    if (path.via) {
-        const auto& [address, link_local] = path.via->next_hop;
-        next_hop = to_string(address.is_unspecified() ? link_local.value_or(address) : address);
-    }
-    return {{"prefix", to_string(nlri.prefix)},
-            {"family", to_string(nlri.family())},
-            {"from", path.from != nullptr ? name_of(path.from->settings) : "local"},
-            {"status", to_string(path.standing)},
-            {"stale", path.stale},
-            {"next-hop", next_hop},
-            {"local-preference", int64_t{path.preference()}},
-            {"med", attributes.med ? Field(int64_t{*attributes.med}) : Field()},
-            {"as-path", to_string(attributes.as_path)},
-            {"bier", bier_field(path, nlri.prefix)}};
-}
 
 Problem session_problem(const std::string& name, const Peer& peer) {
     if (peer.is_over_limit()) {
@@ -60,16 +21,16 @@ Problem session_problem(const std::string& name, const Peer& peer) {
             "check that both ends agree on addresses, AS numbers and secret, and that TCP port 179 is open"};
 }
 
-void check_established(const Speaker& speaker, const std::string& name, const Neighbor& neighbor,
+void check_established(const Instance& instance, const std::string& name, const Neighbor& neighbor,
                        std::vector<Problem>& problems) {
-    for (const bier::Announcement& own : speaker.own) {
+    for (const bier::Announcement& own : instance.own) {
         const Family family = own.prefix.family();
         if (std::ranges::count(neighbor.families, family, &AddressFamily::family) == 0) {
             problems.push_back({"family-not-negotiated",
                                 fmt::format("BGP neighbour {} takes no {} routes, so it does not learn {}",
                                             name, family, own.prefix),
                                 fmt::format("enable {}-unicast at both ends", family)});
-        } else if (!own_next_hop(speaker, neighbor, family)) {
+        } else if (!own_next_hop(instance, neighbor, family)) {
             problems.push_back(
                 {"no-next-hop",
                  fmt::format("BGP neighbour {} is sent no {} routes: we have no such address towards it",
@@ -77,9 +38,9 @@ void check_established(const Speaker& speaker, const std::string& name, const Ne
                  fmt::format("give the link an {} address", family)});
         }
     }
-    const std::string interface = interface_of(speaker, neighbor);
+    const std::string interface = instance.interface_of(neighbor);
     if (neighbor.allows_bier() && neighbor.gateway &&
-        std::ranges::count(speaker.settings.interfaces, interface) == 0) {
+        std::ranges::count(instance.settings.interfaces, interface) == 0) {
         problems.push_back(
             {"interface-outside-domain",
              fmt::format("BGP neighbour {} is on {}, where BIER packets are not accepted", name, interface),
@@ -123,47 +84,6 @@ void check_routes(const Rib& rib, std::vector<Problem>& problems) {
 
 }  // namespace
 
-std::vector<NeighborStatus> Engine::neighbors() const {
-    std::vector<NeighborStatus> all;
-    for (const auto& [name, peer] : peers_) {
-        const Neighbor& neighbor = peer.neighbor();
-        all.push_back({name,
-                       interface_of(speaker_, neighbor),
-                       peer.is_up(),
-                       to_string(peer.session().state()),
-                       {{"as", int64_t{neighbor.settings.as}},
-                        {"router-id", neighbor.id.value != 0 ? Field(to_string(neighbor.id)) : Field()},
-                        {"bier", neighbor.allows_bier()},
-                        {"families", texts_of(neighbor.families)},
-                        {"routes-received", static_cast<int64_t>(peer.routes_received())},
-                        {"routes-sent", static_cast<int64_t>(peer.routes_sent())},
-                        {"restarting", peer.is_restarting()},
-                        {"last-error", text_or_null(peer.session().last_error())}}});
-    }
-    return all;
-}
-
-std::vector<InterfaceStatus> Engine::interfaces() const {
-    std::vector<InterfaceStatus> all;
-    for (const std::string& name : speaker_.settings.interfaces) {
-        const int64_t sessions = std::ranges::count_if(peers_, [&](const auto& entry) {
-            return entry.second.is_up() && interface_of(speaker_, entry.second.neighbor()) == name;
-        });
-        all.push_back({name, {{"neighbors", sessions}}});
-    }
-    return all;
-}
-
-std::vector<Row> Engine::database(Time /*now*/) const {
-    std::vector<Row> rows;
-    for (const auto& [nlri, destination] : rib_.table()) {
-        for (const Path& path : destination.paths) {
-            if (path.from != nullptr || nlri.safi == Safi::unicast) rows.push_back(path_row(nlri, path));
-        }
-    }
-    return rows;
-}
-
 std::vector<Problem> Engine::problems(Time /*now*/) const {
     std::vector<Problem> problems;
     if (!listen_error_.empty()) {
@@ -172,7 +92,7 @@ std::vector<Problem> Engine::problems(Time /*now*/) const {
     }
     for (const auto& [name, peer] : peers_) {
         if (peer.is_up()) {
-            check_established(speaker_, name, peer.neighbor(), problems);
+            check_established(instance_, name, peer.neighbor(), problems);
         } else {
             problems.push_back(session_problem(name, peer));
         }

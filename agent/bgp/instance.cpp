@@ -1,8 +1,8 @@
-#include "bgp/speaker.h"
+#include "bgp/instance.h"
 
 namespace bierd::bgp {
 
-std::optional<Gateway> Speaker::on_link(const IpAddress& address) const {
+std::optional<Gateway> Instance::on_link(const IpAddress& address) const {
     // Every link has the same link-local subnet.
     if (address.is_ipv6_link_local()) return std::nullopt;
     if (has_address(address)) return std::nullopt;
@@ -21,7 +21,15 @@ std::optional<Gateway> Speaker::on_link(const IpAddress& address) const {
     return found;
 }
 
-std::optional<IpAddress> Speaker::loopback_address(Family family) const {
+std::optional<underlay::RouteMatch> Instance::route_to(const IpAddress& address) const {
+    return routes != nullptr ? routes->find(address, bier::Protocol::bgp) : std::nullopt;
+}
+
+std::string Instance::interface_of(const Neighbor& neighbor) const {
+    return neighbor.gateway ? links.at(neighbor.gateway->interface).name : neighbor.settings.interface;
+}
+
+std::optional<IpAddress> Instance::loopback_address(Family family) const {
     for (const bier::Announcement& announcement : own) {
         const IpAddress& address = announcement.prefix.address;
         if (address.family() == family && has_address(address)) return address;

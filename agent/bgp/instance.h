@@ -1,23 +1,23 @@
 // This router, as all parts of the engine see it.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "base/report.h"
 #include "base/time.h"
-#include "bgp/settings.h"
+#include "bgp/neighbor.h"
 #include "bgp/transport.h"
 #include "bier/advertisement.h"
 #include "underlay/jitter.h"
+#include "underlay/routes.h"
 
 namespace bierd::bgp {
 
-struct Speaker {
+struct Instance {
     RouterId id;
     Settings settings;
     Links links;
-    std::shared_ptr<const RouteTable> routes = std::make_shared<RouteTable>();
+    const underlay::RouteLookup* routes = nullptr;
     std::vector<bier::Announcement> own;
     bool inherited_forwarding = false;  ///< An earlier process left its tables in the kernel.
     bool restarting = false;            ///< Route selection is deferred (RFC 4724 §4.1).
@@ -30,6 +30,10 @@ struct Speaker {
     bool has_address(const IpAddress& address) const { return bierd::has_address(links, address); }
     /// The working link whose subnet holds the address.
     std::optional<Gateway> on_link(const IpAddress& address) const;
+    /// The machine's route to the address, of the kernel or of an IGP.
+    std::optional<underlay::RouteMatch> route_to(const IpAddress& address) const;
+    /// Empty if it is not on a link.
+    std::string interface_of(const Neighbor& neighbor) const;
     /// The address by which routers beyond our links know us.
     std::optional<IpAddress> loopback_address(Family family) const;
 };
