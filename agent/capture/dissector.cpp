@@ -9,7 +9,7 @@
 #include "isis/observe.h"
 #include "isis/wire/pdu.h"
 #include "ospf/observe.h"
-#include "ospf/packet.h"
+#include "ospf/wire/packet.h"
 
 namespace bierd::capture {
 namespace {

@@ -23,6 +23,12 @@ const char* name_of(RouteKind kind) {
     return names.at(static_cast<size_t>(kind));
 }
 
+/// One router's advertisement of a host, whether or not it is the best for us.
+struct Offer {
+    underlay::Advertiser advertiser;
+    bool leaked_down = false;
+};
+
 /// The best that is on offer for one prefix in one topology.
 struct Best {
     RouteKind kind = RouteKind::none;
@@ -73,6 +79,10 @@ public:
             if (own_topologies_.contains(mt_id)) leak(best);
         }
         if (settings_.overload) decision_.findings = {};  // RFC 3787 §4: draw no traffic for others.
+        for (const Level level : all_levels) offer_own_leaks(level);
+        underlay::View& view = decision_.view;
+        for (size_t index = 0; index < view.announcements.size(); ++index)
+            view.reach[index].advertisers = advertisers_of(view.announcements[index].prefix);
         return std::move(decision_);
     }
 
@@ -87,7 +97,10 @@ private:
     uint32_t topology(Level level, MtId mt_id, Family family) {
         auto& topologies = decision_.view.topologies;
         const auto [entry, is_new] = indexes_.try_emplace({level, mt_id, family}, topologies.size());
-        if (is_new) topologies.push_back({mt_id, graphs_[level]->shortest_paths(mt_id, family)});
+        if (is_new) {
+            topologies.push_back({mt_id, graphs_[level]->shortest_paths(mt_id, family),
+                                  mt_id == settings_.unicast_topology(family)});
+        }
         return entry->second;
     }
 
@@ -121,6 +134,8 @@ private:
         const Cost metric =
             std::min<Cost>(paths(place.topology).distance(vertex) + reach.metric, max_path_metric);
 
+        if (in_topology && reach.prefix.is_host())
+            offers_[reach.prefix].push_back({{place, reach.metric}, level == Level::one && reach.down});
         Best& best = table_[{reach.prefix, reach.mt_id}];
         const bool names_bfr = owner != 0 && !reach.advertisements.empty();
         if (names_bfr && (best.identities.empty() || best.identities.back() != place))
@@ -205,11 +220,36 @@ private:
         }
     }
 
+    void offer_own_leaks(Level into) {
+        for (const IpReach& reach : decision_.findings.leaked[into]) {
+            if (!reach.prefix.is_host()) continue;
+            const Place root{topology(into, reach.mt_id, reach.prefix.family()), graphs_[into]->root()};
+            offers_[reach.prefix].push_back({{root, reach.metric}, reach.down});
+        }
+    }
+
+    // RFC 5302 §3.2: what was leaked down counts only in an area where nobody has the prefix.
+    std::vector<underlay::Advertiser> advertisers_of(const IpPrefix& prefix) {
+        const std::vector<Offer>& offers = offers_[prefix];
+        std::set<uint32_t> home_topologies;
+        for (const auto& [advertiser, leaked_down] : offers) {
+            if (!leaked_down) home_topologies.insert(advertiser.place.topology);
+        }
+        std::vector<underlay::Advertiser> advertisers;
+        for (const auto& [advertiser, leaked_down] : offers) {
+            if (!leaked_down || !home_topologies.contains(advertiser.place.topology))
+                advertisers.push_back(advertiser);
+        }
+        sort_unique(advertisers);
+        return advertisers;
+    }
+
     const Settings& settings_;
     std::set<MtId> own_topologies_;
     PerLevel<std::optional<LevelGraph>> graphs_;
     std::map<TopologyKey, uint32_t> indexes_;
     std::map<std::pair<IpPrefix, MtId>, Best> table_;
+    std::map<IpPrefix, std::vector<Offer>> offers_;
     Decision decision_;
 };
 

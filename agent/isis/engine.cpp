@@ -12,6 +12,7 @@ namespace {
 
 /// The first change is flooded at once, and a run of them is damped (RFC 8401 §5.4).
 constexpr underlay::SpfDelays generation_delays{0ms, 20ms, 500ms, 2000ms, 3000ms};
+constexpr const char* record_name = "isis";
 /// Nothing acknowledges the Hello that asks neighbours to wait for a restart.
 constexpr int copies_of_last_hello = 3;
 
@@ -23,12 +24,18 @@ bool is_routine(const Circuit& circuit, const MacAddress& source, std::string_vi
            std::ranges::count(circuit.adjacencies(), source, &Adjacency::mac) > 0;
 }
 
+/// Adjacencies are resumed only if the kernel still forwards as the earlier process told it to.
+std::optional<Memory> recall(SystemId system, const Startup& startup) {
+    if (!startup.restarting) return std::nullopt;
+    return decode_memory(system, bytes_of(startup.record(record_name)));
+}
+
 }  // namespace
 
-Engine::Engine(const Settings& settings, Time now, ByteView memory)
-    : instance_(settings),
+Engine::Engine(const Settings& settings, const Startup& startup, Time now)
+    : instance_(settings, startup.hostname),
       generation_(generation_delays),
-      memory_(decode_memory(settings.system_id, memory)),
+      memory_(recall(settings.system_id, startup)),
       synchronisation_(memory_.has_value(), now),
       resuming_(memory_ && !memory_->empty()) {
     configure(settings, now);
@@ -169,9 +176,11 @@ void Engine::announce_restart(Time now) {
     silent_ = true;
 }
 
-std::optional<Bytes> Engine::take_memory() {
-    if (!std::exchange(memory_changed_, false)) return std::nullopt;
-    return encode_memory(instance_.id(), circuits_);
+StateChanges Engine::take_state_changes() {
+    if (!memory_changed_) return {};
+    memory_changed_ = false;
+    const Bytes memory = encode_memory(instance_.id(), circuits_);
+    return {{record_name, std::string(memory.begin(), memory.end())}};
 }
 
 std::vector<IfIndex> Engine::active_interfaces() const {
@@ -220,11 +229,17 @@ std::vector<underlay::BfdRequest> Engine::bfd_requests() const {
     for (const auto& [index, circuit] : circuits_) {
         if (!circuit.settings().bfd) continue;
         for (const Adjacency& adjacency : circuit.adjacencies()) {
-            // RFC 5882 §4.2.2: a session for each protocol that is forwarded.
+            if (!adjacency.is_up()) continue;
+            std::vector<IpAddress> next_hops;
             for (const Family family : all_families) {
-                const auto address = circuit.next_hop(adjacency.hello, family);
-                if (adjacency.is_up() && address)
-                    requests.push_back({{index, *address}, *circuit.settings().bfd});
+                if (const auto address = circuit.next_hop(adjacency.hello, family))
+                    next_hops.push_back(*address);
+            }
+            // RFC 5882 §4.2.2: a session for each protocol that is forwarded. Either ends the adjacency.
+            for (const IpAddress& address : next_hops) {
+                std::vector<IpAddress> aliases = next_hops;
+                std::erase(aliases, address);
+                requests.push_back({{index, address}, *circuit.settings().bfd, std::move(aliases)});
             }
         }
     }

@@ -10,8 +10,8 @@
 
 #include <deque>
 
-#include "isis/diagnosis.h"
-#include "isis/memory.h"
+#include "isis/problems.h"
+#include "isis/restart.h"
 #include "isis/statements.h"
 #include "isis/synchronisation.h"
 
@@ -19,15 +19,12 @@ namespace bierd::isis {
 
 class Engine final : public underlay::PacketEngine {
 public:
-    /// `memory` is from take_memory() of an earlier process whose forwarding state the kernel still has.
-    Engine(const Settings& settings, Time now, ByteView memory = {});
+    Engine(const Settings& settings, const Startup& startup, Time now);
     Engine(const Engine&) = delete;
     Engine& operator=(const Engine&) = delete;
 
     /// Keeps every adjacency that the new settings allow.
     void configure(const Settings& settings, Time now);
-    /// What the next process needs to resume our adjacencies, if that has changed since the last call.
-    std::optional<Bytes> take_memory();
     /// The interfaces on which packets are sent and expected.
     std::vector<IfIndex> active_interfaces() const;
 
@@ -47,10 +44,11 @@ public:
     void withdraw(Time now) override;
     void announce_restart(Time now) override;
     bool has_said_goodbye() const override { return silent_; }
+    StateChanges take_state_changes() override;
 
     std::vector<NeighborStatus> neighbors() const override;
     std::vector<InterfaceStatus> interfaces() const override;
-    std::vector<Row> database(Time now) const override;
+    void list(Topic topic, Listing& listing, Time now) const override;
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return instance_.rejected; }
 

@@ -5,7 +5,8 @@
 
 namespace bierd::isis {
 
-Instance::Instance(Settings settings) : settings(std::move(settings)), jitter(id().value) {}
+Instance::Instance(Settings settings, std::string machine_name)
+    : settings(std::move(settings)), machine_name(std::move(machine_name)), jitter(id().value) {}
 
 std::set<MtId> Instance::topologies() const {
     std::set<MtId> all = settings.topologies;

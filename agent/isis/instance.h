@@ -10,9 +10,10 @@
 namespace bierd::isis {
 
 struct Instance {
-    explicit Instance(Settings settings);
+    Instance(Settings settings, std::string machine_name);
 
     Settings settings;
+    std::string machine_name;
     Links links;
     std::vector<bier::Announcement> announcements;
     Tally rejected;
@@ -20,6 +21,9 @@ struct Instance {
     underlay::Jitter jitter;
 
     SystemId id() const { return settings.system_id; }
+    const std::string& hostname() const {
+        return settings.hostname.empty() ? machine_name : settings.hostname;
+    }
     /// The standard topology, those that are configured, and those of our sub-domains.
     std::set<MtId> topologies() const;
     std::set<MtId> topologies_of(const InterfaceSettings& interface) const;

@@ -70,7 +70,7 @@ Statement router_statement(const Instance& instance, const Circuits& circuits, c
         return level == Level::one && findings.attached.contains(mt_id);
     };
     LspContent content{.traits = instance.traits(instance.topologies()),
-                       .hostname = settings.hostname,
+                       .hostname = instance.hostname(),
                        .neighbors = own_neighbors(instance, circuits, level),
                        .prefixes = own_prefixes(instance, level)};
     content.traits.addresses = router_addresses(instance);

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "ospf/lsa.h"
+#include "ospf/wire/lsa.h"
 
 namespace bierd::ospf {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/log.h"
-#include "ospf/bier_tlv.h"
 #include "ospf/lifetime.h"
+#include "ospf/wire/bier_tlv.h"
 
 namespace bierd::ospf {
 namespace {

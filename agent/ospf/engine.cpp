@@ -6,12 +6,13 @@
 #include "ospf/description.h"
 #include "ospf/election.h"
 #include "ospf/exchange.h"
-#include "ospf/flood.h"
+#include "ospf/flooding.h"
 #include "ospf/hello.h"
 #include "ospf/helper.h"
 #include "ospf/input.h"
 #include "ospf/lifetime.h"
 #include "ospf/output.h"
+#include "ospf/problems.h"
 #include "ospf/restart.h"
 #include "ospf/status.h"
 
@@ -31,20 +32,13 @@ void fetch_refused_lsas(Instance& instance) {
 
 }  // namespace
 
-Engine::Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Origins& startup,
-               Time now)
-    : instance_{.router_id = router_id,
+Engine::Engine(bier::Protocol protocol, const Settings& settings, const Startup& startup, Time now)
+    : instance_{.router_id = startup.router_id,
                 .settings = settings,
                 .version = make_version(protocol, settings),
-                .clock_offset = startup.clock_offset,
                 .now = now,
                 .spf = underlay::SpfBackoff(settings.spf_delays)} {
-    const bool planned = startup.kind == Origins::Kind::after_planned_stop;
-    const RestartSettings& graceful = settings.graceful_restart;
-    if (startup.kind != Origins::Kind::fresh && (planned ? graceful.planned : graceful.unplanned)) {
-        log::info("{}: restarting gracefully", protocol);
-        instance_.restart = Restart{.planned = planned, .started = now, .review_at = now};
-    }
+    resume_from(instance_, startup);
     instance_.spf.event(now);
 }
 
@@ -87,7 +81,7 @@ void Engine::advance(Time now) {
         if (restart_ended) follow_up_adjacencies();
         const bool spf_due = instance_.spf.take_due(now);
         if ((spf_due || restart_ended) && !instance_.is_withdrawing() && !instance_.is_restarting()) {
-            calculation_ = calculate(instance_);
+            decision_ = decide(instance_);
             synchronised_ = true;
         }
         follow_up();
@@ -170,8 +164,12 @@ std::vector<underlay::BfdRequest> Engine::bfd_requests() const {
     for (const auto& [index, interface] : instance_.interfaces) {
         if (!interface.settings.bfd) continue;
         for (const auto& [id, neighbor] : interface.neighbors) {
-            if (neighbor.is_two_way())
-                requests.push_back({{index, neighbor.address}, *interface.settings.bfd});
+            if (!neighbor.is_two_way()) continue;
+            underlay::BfdRequest request{{index, neighbor.address}, *interface.settings.bfd};
+            // RFC 5838 §2.5: under version 3, IPv4 routes have another gateway than the source of the Hellos.
+            const auto next_hop = next_hop_to(instance_, interface, id, neighbor.link_id);
+            if (next_hop && next_hop != neighbor.address) request.aliases.push_back(*next_hop);
+            requests.push_back(std::move(request));
         }
     }
     return requests;
@@ -199,7 +197,14 @@ void Engine::withdraw(Time now) {
 void Engine::announce_restart(Time now) {
     instance_.now = now;
     begin_planned_restart(instance_);
+    record_changed_ = true;
     follow_up();
+}
+
+StateChanges Engine::take_state_changes() {
+    if (!record_changed_) return {};
+    record_changed_ = false;
+    return {{to_string(instance_.protocol()), restart_record(instance_)}};
 }
 
 std::vector<NeighborStatus> Engine::neighbors() const {
@@ -210,12 +215,12 @@ std::vector<InterfaceStatus> Engine::interfaces() const {
     return interface_statuses(instance_);
 }
 
-std::vector<Row> Engine::database(Time now) const {
-    return database_rows(instance_, now);
+void Engine::list(Topic topic, Listing& listing, Time now) const {
+    if (topic == Topic::database) list_database(instance_, listing, now);
 }
 
 std::vector<Problem> Engine::problems(Time now) const {
-    return find_problems(instance_, calculation_, now);
+    return find_problems(instance_, decision_, now);
 }
 
 }  // namespace bierd::ospf

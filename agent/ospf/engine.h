@@ -9,20 +9,18 @@
 //   - An LSA of a type that is not allowed is left out of an exchange, and does not restart it.
 #pragma once
 
-#include "ospf/calculation.h"
+#include "ospf/decision.h"
 
 namespace bierd::ospf {
 
 class Engine final : public underlay::PacketEngine {
 public:
-    Engine(bier::Protocol protocol, RouterId router_id, const Settings& settings, const Origins& startup,
-           Time now);
+    Engine(bier::Protocol protocol, const Settings& settings, const Startup& startup, Time now);
 
     /// Applies the difference. Adjacencies that it does not concern stay up.
     void configure(const Settings& settings, Time now);
     /// The multicast groups to listen to, on each interface that needs a socket.
     std::map<IfIndex, std::vector<IpAddress>> memberships() const;
-    bool has_announced_restart() const { return instance_.goodbye && !instance_.goodbye->for_good; }
 
     void advance(Time now) override;
     Time next_deadline() const override;
@@ -31,7 +29,7 @@ public:
 
     void set_links(const Links& links, Time now) override;
     void set_announcements(std::vector<bier::Announcement> own, Time now) override;
-    std::shared_ptr<const underlay::View> view() const override { return calculation_.view; }
+    std::shared_ptr<const underlay::View> view() const override { return decision_.view; }
     bool is_synchronised() const override { return synchronised_; }
 
     std::vector<underlay::BfdRequest> bfd_requests() const override;
@@ -40,10 +38,11 @@ public:
     void withdraw(Time now) override;
     void announce_restart(Time now) override;
     bool has_said_goodbye() const override { return instance_.goodbye && instance_.goodbye->said; }
+    StateChanges take_state_changes() override;
 
     std::vector<NeighborStatus> neighbors() const override;
     std::vector<InterfaceStatus> interfaces() const override;
-    std::vector<Row> database(Time now) const override;
+    void list(Topic topic, Listing& listing, Time now) const override;
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return instance_.rejected; }
 
@@ -54,8 +53,9 @@ private:
     void follow_up_adjacencies();
 
     Instance instance_;
-    Calculation calculation_;
+    Decision decision_;
     bool synchronised_ = false;
+    bool record_changed_ = true;
 };
 
 }  // namespace bierd::ospf

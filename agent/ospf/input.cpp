@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "ospf/exchange.h"
-#include "ospf/flood.h"
+#include "ospf/flooding.h"
 #include "ospf/hello.h"
 
 namespace bierd::ospf {

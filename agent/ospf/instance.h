@@ -13,15 +13,6 @@ struct Area {
     std::optional<AreaDescription> description;
 };
 
-/// How this process came to run.
-struct Origins {
-    enum class Kind { fresh, after_planned_stop, after_crash };
-
-    Kind kind = Kind::fresh;
-    /// Added to the time, it gives the clock behind cryptographic sequence numbers, which must never go back.
-    Duration clock_offset{};
-};
-
 /// A graceful restart of this router that is under way.
 struct Restart {
     bool planned = false;
@@ -40,6 +31,7 @@ struct Instance {
     RouterId router_id;
     Settings settings;
     std::unique_ptr<const Version> version;
+    /// Added to the time, it gives the clock behind cryptographic sequence numbers, which must never go back.
     Duration clock_offset{};
     Time now;
 

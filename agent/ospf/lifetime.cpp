@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/log.h"
-#include "ospf/flood.h"
+#include "ospf/flooding.h"
 
 namespace bierd::ospf {
 namespace {

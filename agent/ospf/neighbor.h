@@ -5,7 +5,7 @@
 #include <deque>
 #include <map>
 
-#include "ospf/packet.h"
+#include "ospf/wire/packet.h"
 
 namespace bierd::ospf {
 

@@ -1,4 +1,4 @@
-#include "ospf/status.h"
+#include "ospf/problems.h"
 
 namespace bierd::ospf {
 namespace {
@@ -82,7 +82,7 @@ void add_interface_problems(std::vector<Problem>& problems, const Instance& inst
 
 }  // namespace
 
-std::vector<Problem> find_problems(const Instance& instance, const Calculation& calculation, Time now) {
+std::vector<Problem> find_problems(const Instance& instance, const Decision& decision, Time now) {
     std::vector<Problem> problems;
     for (const auto& [name, why] : instance.dormant) {
         if (why.reason != "no-address") continue;
@@ -92,7 +92,7 @@ std::vector<Problem> find_problems(const Instance& instance, const Calculation& 
     }
     for (const auto& [index, interface] : instance.interfaces)
         add_interface_problems(problems, instance, interface, now);
-    for (const auto& [router, prefix] : calculation.hidden_bfrs) {
+    for (const auto& [router, prefix] : decision.hidden_bfrs) {
         problems.push_back(
             {"border-router-without-bier",
              fmt::format(

@@ -1,9 +1,10 @@
 #include "ospf/restart.h"
 
 #include <algorithm>
+#include <sstream>
 
 #include "base/log.h"
-#include "ospf/flood.h"
+#include "ospf/flooding.h"
 #include "ospf/lifetime.h"
 #include "ospf/output.h"
 
@@ -141,6 +142,25 @@ bool is_all_acknowledged(Instance& instance) {
 }
 
 }  // namespace
+
+void resume_from(Instance& instance, const Startup& startup) {
+    int64_t saved_offset = INT64_MIN;
+    bool planned = false;
+    std::istringstream(startup.record(to_string(instance.protocol()))) >> saved_offset >> planned;
+    // Cryptographic sequence numbers follow the calendar, which carries them across a reboot. The saved
+    // offset makes them rise across a restart within the same second, or after the calendar was set back.
+    instance.clock_offset = std::max(startup.calendar_offset, Duration(saved_offset) + 1s);
+
+    const RestartSettings& graceful = instance.settings.graceful_restart;
+    if (!startup.restarting || !(planned ? graceful.planned : graceful.unplanned)) return;
+    log::info("{}: restarting gracefully", instance.protocol());
+    instance.restart = Restart{.planned = planned, .started = instance.now, .review_at = instance.now};
+}
+
+std::string restart_record(const Instance& instance) {
+    const bool planned = instance.goodbye && !instance.goodbye->for_good;
+    return fmt::format("{} {:d}\n", instance.clock_offset.count(), planned);
+}
 
 void begin_planned_restart(Instance& instance) {
     instance.goodbye = Goodbye{.give_up_at = instance.now + longest_goodbye};

@@ -5,6 +5,11 @@
 
 namespace bierd::ospf {
 
+/// Takes up what the last process has left, and begins a graceful restart if there is to be one.
+void resume_from(Instance& instance, const Startup& startup);
+/// For resume_from() of the next process.
+std::string restart_record(const Instance& instance);
+
 /// Before the stop: floods grace-LSAs.
 void begin_planned_restart(Instance& instance);
 /// Before a stop for good: flushes every LSA of ours.

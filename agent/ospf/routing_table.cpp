@@ -1,6 +1,7 @@
 #include "ospf/routing_table.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "base/vectors.h"
 
@@ -11,18 +12,30 @@ IpPrefix as_prefix(RouterId router) {
     return IpPrefix::host(IpAddress::v4(router.value));
 }
 
-void keep_best(std::vector<Path>& paths) {
-    std::ranges::stable_sort(paths, [](const Path& a, const Path& b) {
-        const auto order = a.prefix <=> b.prefix;
-        return order != 0 ? order < 0 : a.rank() < b.rank();
+/// Sorts the paths by `destination`, and keeps for each those that are lowest in `rank`.
+template <class Destination, class Rank>
+void keep_lowest(std::vector<Path>& paths, Destination destination, Rank rank) {
+    std::ranges::stable_sort(paths, [&](const Path& a, const Path& b) {
+        const auto order = destination(a) <=> destination(b);
+        return order != 0 ? order < 0 : rank(a) < rank(b);
     });
     size_t kept = 0;
     for (const Path& path : paths) {
         const Path* last = kept > 0 ? &paths[kept - 1] : nullptr;
-        if (last == nullptr || last->prefix != path.prefix || last->rank() == path.rank())
+        if (last == nullptr || destination(*last) != destination(path) || rank(*last) == rank(path))
             paths[kept++] = path;
     }
     paths.resize(kept);
+}
+
+void keep_best(std::vector<Path>& paths) {
+    keep_lowest(paths, std::mem_fn(&Path::prefix), std::mem_fn(&Path::rank));
+}
+
+void keep_preferred_in_each_area(std::vector<Path>& paths) {
+    keep_lowest(
+        paths, [](const Path& path) { return std::tie(path.prefix, path.area); },
+        std::mem_fn(&Path::preference));
 }
 
 std::span<const Path> find_paths(std::span<const Path> paths, const IpPrefix& prefix) {
@@ -30,26 +43,51 @@ std::span<const Path> find_paths(std::span<const Path> paths, const IpPrefix& pr
     return {found.begin(), found.end()};
 }
 
+std::span<const Path> longest_match(std::span<const Path> paths, const IpAddress& address) {
+    for (int length = address.bits(); length >= 0; --length) {
+        const auto found = find_paths(paths, IpPrefix{address, static_cast<uint8_t>(length)}.network());
+        if (!found.empty()) return found;
+    }
+    return {};
+}
+
 }  // namespace
 
 RoutingTable::RoutingTable(const Instance& instance, std::span<const AreaGraph> graphs, uint8_t mt_id)
     : instance_(instance), graphs_(graphs), mt_id_(mt_id) {
     for (const AreaGraph& graph : graphs) trees_.push_back(graph.shortest_paths(mt_id));
-    // RFC 2328 §16.2 with RFC 3509 §2.2: a border router that has a neighbour in the backbone trusts only the
-    // backbone's summaries. The graphs are sorted by area.
-    const bool only_backbone = !graphs.empty() && graphs.front().area().description->is_border &&
-                               !graphs.front().area().description->links.empty();
     for (uint32_t area = 0; area < graphs.size(); ++area) {
         add_intra_area(area);
-        if (area == 0 || !only_backbone) add_inter_area(area);
+        add_inter_area(area);
+    }
+    choices_ = paths_;
+    boundary_choices_ = boundary_paths_;
+
+    // RFC 2328 §16.2 with RFC 3509 §2.2: a border router that has a neighbour in the backbone trusts only the
+    // backbone's summaries. The graphs are sorted by area.
+    const bool is_border = !graphs.empty() && graphs.front().area().description->is_border;
+    if (is_border && !graphs.front().area().description->links.empty()) {
+        const auto is_untrusted = [](const Path& path) {
+            return path.type == PathType::inter_area && path.area != 0;
+        };
+        std::erase_if(paths_, is_untrusted);
+        std::erase_if(boundary_paths_, is_untrusted);
     }
     keep_best(paths_);
     keep_best(boundary_paths_);
+
+    for (uint32_t area = 0; is_border && area < graphs.size(); ++area) add_own_summaries(area);
+    keep_preferred_in_each_area(choices_);
+    keep_preferred_in_each_area(boundary_choices_);
     add_external();
 }
 
 std::span<const Path> RoutingTable::paths_to(const IpPrefix& prefix) const {
     return find_paths(paths_, prefix);
+}
+
+std::span<const Path> RoutingTable::choices_for(const IpPrefix& host) const {
+    return find_paths(choices_, host);
 }
 
 std::vector<Gateway> RoutingTable::gateways(std::span<const Path> paths) const {
@@ -148,40 +186,71 @@ void RoutingTable::add_inter_area(uint32_t area) {
     }
 }
 
-std::span<const Path> RoutingTable::paths_to_forwarding_address(const IpAddress& address) const {
-    for (int length = address.bits(); length >= 0; --length) {
-        const auto paths = paths_to(IpPrefix{address, static_cast<uint8_t>(length)}.network());
-        if (!paths.empty()) return paths;
-    }
-    return {};
+// RFC 2328 §12.4.3
+bool RoutingTable::is_summarised(std::span<const Path> paths, uint32_t into) const {
+    const Path& best = paths.front();
+    if (best.type > PathType::inter_area || best.cost >= ls_infinity) return false;
+    // What another border router told us goes only from the backbone outwards.
+    if (best.type == PathType::inter_area && graphs_[best.area].area().settings.id != backbone) return false;
+    return std::ranges::find(paths, into, &Path::area) == paths.end();
+}
+
+void RoutingTable::add_own_summaries(uint32_t into) {
+    const auto add = [&](std::span<const Path> best, std::vector<Path>& choices, bool less_preferred) {
+        for_each_prefix(best, [&](std::span<const Path> paths) {
+            if (!is_summarised(paths, into)) return;
+            choices.push_back({.prefix = paths.front().prefix,
+                               .type = PathType::inter_area,
+                               .less_preferred = less_preferred,
+                               .cost = paths.front().cost,
+                               .area = into,
+                               .exit = trees_[into].root(),
+                               .advertiser = instance_.router_id});
+        });
+    };
+    add(paths_, choices_, false);
+    if (!graphs_[into].area().settings.stub) add(boundary_paths_, boundary_choices_, true);
 }
 
 // RFC 2328 §16.4, without RFC1583Compatibility
 void RoutingTable::add_external() {
     std::vector<Path> externals;
+    std::vector<Path> external_choices;
     for (const auto& [key, entry] : instance_.as_database.entries()) {
         const auto to_boundary = find_paths(boundary_paths_, as_prefix(key.router));
         if (to_boundary.empty()) continue;
         for (const PrefixContent& content : entry.lsa.content.prefixes) {
-            const uint32_t metric = content.metrics.in(mt_id_);
-            if (metric == ls_infinity || !content.prefix.address.is_routable()) continue;
-            const IpAddress& forwarding = content.forwarding_address;
-            for (Path path :
-                 forwarding.is_unspecified() ? to_boundary : paths_to_forwarding_address(forwarding)) {
-                path.less_preferred =
-                    path.type != PathType::intra_area || graphs_[path.area].area().settings.id == backbone;
-                path.prefix = content.prefix;
-                path.type = content.type;
-                (content.type == PathType::external_1 ? path.cost : path.type_2_cost) += metric;
-                path.advertiser = key.router;
-                path.forwarding_address = forwarding.is_unspecified() ? IpAddress() : forwarding;
-                externals.push_back(path);
-            }
+            add_external_paths(externals, key.router, content, to_boundary, paths_);
+            if (!content.prefix.is_host()) continue;
+            add_external_paths(external_choices, key.router, content,
+                               find_paths(boundary_choices_, as_prefix(key.router)), choices_);
         }
     }
     if (externals.empty()) return;
     append(paths_, externals);
     keep_best(paths_);
+    std::erase_if(external_choices,
+                  [&](const Path& path) { return graphs_[path.area].area().settings.stub; });
+    append(choices_, external_choices);
+    keep_preferred_in_each_area(choices_);
+}
+
+void RoutingTable::add_external_paths(std::vector<Path>& externals, RouterId advertiser,
+                                      const PrefixContent& content, std::span<const Path> to_boundary,
+                                      std::span<const Path> internal) const {
+    const uint32_t metric = content.metrics.in(mt_id_);
+    if (metric == ls_infinity || !content.prefix.address.is_routable()) return;
+    const IpAddress& forwarding = content.forwarding_address;
+    for (Path path : forwarding.is_unspecified() ? to_boundary : longest_match(internal, forwarding)) {
+        path.less_preferred =
+            path.type != PathType::intra_area || graphs_[path.area].area().settings.id == backbone;
+        path.prefix = content.prefix;
+        path.type = content.type;
+        (content.type == PathType::external_1 ? path.cost : path.type_2_cost) += metric;
+        path.advertiser = advertiser;
+        path.forwarding_address = forwarding.is_unspecified() ? IpAddress() : forwarding;
+        externals.push_back(path);
+    }
 }
 
 }  // namespace bierd::ospf

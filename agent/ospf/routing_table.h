@@ -8,7 +8,7 @@
 
 namespace bierd::ospf {
 
-/// One of the best paths to a prefix, or to an AS boundary router, whose ID then stands for a prefix.
+/// A path to a prefix, or to an AS boundary router, whose ID then stands for a prefix.
 struct Path {
     IpPrefix prefix;
     PathType type = PathType::intra_area;
@@ -23,7 +23,9 @@ struct Path {
     IpAddress forwarding_address;
     uint32_t options = 0;  ///< A boundary router's.
 
-    auto rank() const { return std::tie(type, type_2_cost, less_preferred, cost); }
+    /// What counts ahead of the cost.
+    auto preference() const { return std::tie(type, type_2_cost, less_preferred); }
+    auto rank() const { return std::tuple(preference(), cost); }
 };
 
 class RoutingTable {
@@ -34,10 +36,15 @@ public:
     const underlay::ShortestPaths& tree(uint32_t area) const { return trees_[area]; }
     std::vector<underlay::ShortestPaths> take_trees() { return std::move(trees_); }
 
-    /// Each sorted by prefix, so that paths of equal cost are side by side.
+    /// The best ones. Each sorted by prefix, so that paths of equal cost are side by side.
     std::span<const Path> paths() const { return paths_; }
     std::span<const Path> boundary_paths() const { return boundary_paths_; }
     std::span<const Path> paths_to(const IpPrefix& prefix) const;
+    /// For each area, the paths to a host that its routers choose among by cost. Those that our own summaries
+    /// offer them end at the root.
+    std::span<const Path> choices_for(const IpPrefix& host) const;
+    /// Whether this router, if it is a border router, summarises these best paths into an area.
+    bool is_summarised(std::span<const Path> paths, uint32_t into) const;
 
     bool is_own(const Path& path) const { return path.exit == trees_[path.area].root(); }
     /// None if the prefix is this router's own.
@@ -46,8 +53,11 @@ public:
 private:
     void add_intra_area(uint32_t area);
     void add_inter_area(uint32_t area);
+    void add_own_summaries(uint32_t into);
     void add_external();
-    std::span<const Path> paths_to_forwarding_address(const IpAddress& address) const;
+    /// The paths that an external LSA adds to those within the AS.
+    void add_external_paths(std::vector<Path>& externals, RouterId advertiser, const PrefixContent& content,
+                            std::span<const Path> to_boundary, std::span<const Path> internal) const;
     /// The path to a vertex, and on for `metrics`. Nothing if either is unreachable.
     std::optional<Path> path_via(uint32_t area, underlay::Vertex exit, const Metrics& metrics) const;
 
@@ -57,6 +67,8 @@ private:
     std::vector<underlay::ShortestPaths> trees_;
     std::vector<Path> paths_;
     std::vector<Path> boundary_paths_;
+    std::vector<Path> choices_;
+    std::vector<Path> boundary_choices_;
 };
 
 /// Calls `visit` with each run of items that have the same prefix.

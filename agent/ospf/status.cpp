@@ -28,6 +28,23 @@ Row interface_row(const Instance& instance, const InterfaceSettings& settings, c
             {"send-key", key != nullptr ? Field(int64_t{key->id}) : Field()}};
 }
 
+Row lsa_row(const Instance& instance, const std::string& scope, const Lsa& lsa, Time now) {
+    const LsaHeader header = lsa.header_at(now);
+    std::vector<std::string> bfr_prefixes;
+    for (const BierContent& bier : lsa.content.bier) {
+        if (!bier.sub_tlvs.empty()) bfr_prefixes.push_back(to_string(bier.prefix));
+    }
+    return {{"scope", scope},
+            {"type", instance.version->type_name(header.key)},
+            {"id", to_string(IpAddress::v4(header.key.id))},
+            {"advertising-router", to_string(header.key.router)},
+            {"sequence", fmt::format("{:#010x}", static_cast<uint32_t>(header.sequence))},
+            {"checksum", fmt::format("{:#06x}", header.checksum)},
+            {"age", int64_t{header.age}},
+            {"length", int64_t{header.length}},
+            {"bfr-prefixes", std::move(bfr_prefixes)}};
+}
+
 }  // namespace
 
 std::vector<NeighborStatus> neighbor_statuses(const Instance& instance) {
@@ -65,31 +82,16 @@ std::vector<InterfaceStatus> interface_statuses(const Instance& instance) {
     return statuses;
 }
 
-std::vector<Row> database_rows(const Instance& instance, Time now) {
-    std::vector<Row> rows;
+void list_database(const Instance& instance, Listing& listing, Time now) {
     const auto list = [&](const Database& database, const std::string& scope) {
-        for (const auto& [key, entry] : database.entries()) {
-            const LsaHeader header = entry.lsa.header_at(now);
-            std::vector<std::string> bfr_prefixes;
-            for (const BierContent& bier : entry.lsa.content.bier) {
-                if (!bier.sub_tlvs.empty()) bfr_prefixes.push_back(to_string(bier.prefix));
-            }
-            rows.push_back({{"scope", scope},
-                            {"type", instance.version->type_name(key)},
-                            {"id", to_string(IpAddress::v4(key.id))},
-                            {"advertising-router", to_string(key.router)},
-                            {"sequence", fmt::format("{:#010x}", static_cast<uint32_t>(header.sequence))},
-                            {"checksum", fmt::format("{:#06x}", header.checksum)},
-                            {"age", int64_t{header.age}},
-                            {"length", int64_t{header.length}},
-                            {"bfr-prefixes", std::move(bfr_prefixes)}});
-        }
+        listing.walk(database.entries(), [&](const auto& entry) {
+            listing.add(lsa_row(instance, scope, entry.second.lsa, now));
+        });
     };
     for (const auto& [id, area] : instance.areas) list(area.database, fmt::format("area {}", id));
     list(instance.as_database, "as");
     for (const auto& [index, interface] : instance.interfaces)
         list(interface.database, "link " + interface.name());
-    return rows;
 }
 
 }  // namespace bierd::ospf

@@ -1,13 +1,12 @@
-// What `bierctl show` and `bierctl doctor` print.
+// What `bierctl show` prints.
 #pragma once
 
-#include "ospf/calculation.h"
+#include "ospf/instance.h"
 
 namespace bierd::ospf {
 
 std::vector<NeighborStatus> neighbor_statuses(const Instance& instance);
 std::vector<InterfaceStatus> interface_statuses(const Instance& instance);
-std::vector<Row> database_rows(const Instance& instance, Time now);
-std::vector<Problem> find_problems(const Instance& instance, const Calculation& calculation, Time now);
+void list_database(const Instance& instance, Listing& listing, Time now);
 
 }  // namespace bierd::ospf

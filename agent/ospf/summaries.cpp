@@ -7,14 +7,6 @@
 namespace bierd::ospf {
 namespace {
 
-bool is_summarised(std::span<const AreaGraph> graphs, std::span<const Path> paths, uint32_t into) {
-    const Path& best = paths.front();
-    if (best.type > PathType::inter_area || best.cost >= ls_infinity) return false;
-    // What another border router told us goes only from the backbone outwards.
-    if (best.type == PathType::inter_area && graphs[best.area].area().settings.id != backbone) return false;
-    return std::ranges::find(paths, into, &Path::area) == paths.end();
-}
-
 /// A border router that is drained or cut off from the backbone would draw traffic that it can only send
 /// back. It keeps its default route as a last resort. The backbone is the first graph.
 uint32_t default_route_cost(const Instance& instance, std::span<const AreaGraph> graphs,
@@ -45,7 +37,7 @@ Summaries summarise(const Instance& instance, std::span<const AreaGraph> graphs,
 
     for (const RoutingTable& table : tables) {
         for_each_prefix(table.paths(), [&](std::span<const Path> paths) {
-            if (!is_summarised(graphs, paths, into)) return;
+            if (!table.is_summarised(paths, into)) return;
             const Path& best = paths.front();
             OwnPrefix& own = prefixes[best.prefix];
             own.prefix = best.prefix;
@@ -67,7 +59,7 @@ Summaries summarise(const Instance& instance, std::span<const AreaGraph> graphs,
             continue;
         }
         for_each_prefix(table.boundary_paths(), [&](std::span<const Path> paths) {
-            if (!is_summarised(graphs, paths, into)) return;
+            if (!table.is_summarised(paths, into)) return;
             const RouterId id{paths.front().prefix.address.to_u32()};
             BoundaryContent& boundary = boundaries[id];
             boundary.router = id;

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "base/report.h"
-#include "ospf/packet.h"
+#include "ospf/wire/packet.h"
 #include "underlay/engine.h"
 
 namespace bierd::ospf {

@@ -128,9 +128,7 @@ Deferred show_database(const Router& router) {
     std::vector<Row> rows;
     for (const auto& [protocol, running] : router.underlays().running()) {
         const underlay::Engine& engine = running.service->engine();
-        std::vector<Row> own = engine.database(io::EventLoop::now());
-        if (own.empty()) own = rows_of(engine, Topic::database, io::EventLoop::now());
-        for (Row& row : own) {
+        for (Row& row : rows_of(engine, Topic::database, io::EventLoop::now())) {
             row.emplace(row.begin(), "protocol", to_string(protocol));
             rows.push_back(std::move(row));
         }

@@ -13,11 +13,11 @@ namespace {
 
 constexpr int isis_memory_version = 1;
 
-isis::Settings with_hostname(isis::Settings settings) {
+Startup read_isis_startup(const Context& context, const io::StateFile& file) {
     std::array<char, HOST_NAME_MAX + 1> name{};
-    if (settings.hostname.empty() && gethostname(name.data(), name.size() - 1) == 0)
-        settings.hostname = name.data();
-    return settings;
+    return {.restarting = context.restarting,
+            .saved = {{"isis", file.load().value_or("")}},
+            .hostname = gethostname(name.data(), name.size() - 1) == 0 ? name.data() : ""};
 }
 
 std::string isis_interface_name(IfIndex index) {
@@ -31,11 +31,10 @@ std::string isis_interface_name(IfIndex index) {
 IsisService::IsisService(Context context, const isis::Settings& settings)
     : UnderlayService(std::move(context)),
       memory_(this->context().run_dir / "isis.state", isis_memory_version),
-      engine_(with_hostname(settings), io::EventLoop::now(),
-              bytes_of(this->context().restarting ? memory_.load().value_or("") : "")) {}
+      engine_(settings, read_isis_startup(this->context(), memory_), io::EventLoop::now()) {}
 
 void IsisService::configure(const isis::Settings& settings) {
-    engine_.configure(with_hostname(settings), io::EventLoop::now());
+    engine_.configure(settings, io::EventLoop::now());
     settle();
 }
 
@@ -66,7 +65,7 @@ void IsisService::flush() {
     std::erase_if(sockets_,
                   [&](const auto& entry) { return !std::ranges::binary_search(active, entry.first); });
 
-    if (const auto memory = engine_.take_memory()) memory_.save(std::string(memory->begin(), memory->end()));
+    for (const auto& [name, record] : engine_.take_state_changes()) memory_.save(record.value_or(""));
 }
 
 }  // namespace bierd::services

@@ -1,7 +1,5 @@
 #include "services/ospf_service.h"
 
-#include <sstream>
-
 #include "base/log.h"
 
 namespace bierd::services {
@@ -9,16 +7,11 @@ namespace {
 
 constexpr int ospf_state_version = 1;
 
-/// Cryptographic sequence numbers follow the calendar, which carries them across a reboot. The saved offset
-/// makes them rise across a restart within the same second, or after the calendar was set back.
-ospf::Origins read_ospf_startup(const io::StateFile& file, bool restarting) {
-    int64_t saved_offset = INT64_MIN;
-    bool planned = false;
-    if (const auto content = file.load()) std::istringstream(*content) >> saved_offset >> planned;
-
-    using Kind = ospf::Origins::Kind;
-    const Kind after_stop = planned ? Kind::after_planned_stop : Kind::after_crash;
-    return {restarting ? after_stop : Kind::fresh, std::max(calendar_offset(), Duration(saved_offset) + 1s)};
+Startup read_ospf_startup(const Context& context, bier::Protocol protocol, const io::StateFile& file) {
+    return {context.router_id,
+            context.restarting,
+            {{to_string(protocol), file.load().value_or("")}},
+            calendar_offset()};
 }
 
 }  // namespace
@@ -27,8 +20,8 @@ OspfService::OspfService(Context context, bier::Protocol protocol, const ospf::S
     : UnderlayService(std::move(context)),
       protocol_(protocol),
       state_file_(this->context().run_dir / (to_string(protocol) + ".state"), ospf_state_version),
-      startup_(read_ospf_startup(state_file_, this->context().restarting)),
-      engine_(protocol, this->context().router_id, settings, startup_, io::EventLoop::now()),
+      engine_(protocol, settings, read_ospf_startup(this->context(), protocol, state_file_),
+              io::EventLoop::now()),
       buffer_(size_t{UINT16_MAX} + 1) {
     save_state();
 }
@@ -38,12 +31,12 @@ void OspfService::configure(const ospf::Settings& settings) {
     settle();
 }
 
-void OspfService::save_state() const {
-    state_file_.save(fmt::format("{} {:d}\n", startup_.clock_offset.count(), restart_is_planned_));
+void OspfService::save_state() {
+    for (const auto& [name, record] : engine_.take_state_changes()) state_file_.save(record.value_or(""));
 }
 
 void OspfService::flush() {
-    if (engine_.has_announced_restart() && !std::exchange(restart_is_planned_, true)) save_state();
+    save_state();
 
     const auto memberships = engine_.memberships();
     for (const auto& [interface, groups] : memberships) open_socket(interface, groups);

@@ -19,13 +19,11 @@ private:
     void flush() override;
     void open_socket(IfIndex interface, const std::vector<IpAddress>& groups);
     void receive(IfIndex interface);
-    void save_state() const;
+    void save_state();
 
     bier::Protocol protocol_;
     io::StateFile state_file_;
-    ospf::Origins startup_;
     ospf::Engine engine_;
-    bool restart_is_planned_ = false;
     std::map<IfIndex, std::unique_ptr<OspfSocket>> sockets_;
     Bytes buffer_;
 };

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "ospf/packet.h"
+#include "ospf/wire/packet.h"
 #include "services/ip_socket.h"
 #include "services/socket_buffers.h"
 

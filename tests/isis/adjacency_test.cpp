@@ -203,8 +203,10 @@ TEST_CASE("IS-IS: BFD is asked for each family, and its failure ends the adjacen
     REQUIRE(domain.converge() == no_fault);
     const auto requests = domain.isis(0).bfd_requests();
     REQUIRE(requests.size() == 2);
-    CHECK(requests[0] == underlay::BfdRequest{{IfIndex(2), test::ip("10.0.0.2")}, {10ms, 3}});
-    CHECK(requests[1].peer.address == domain.router(1).next_hop_address(0, Family::ipv6));
+    const IpAddress ipv4 = test::ip("10.0.0.2");
+    const IpAddress ipv6 = test::ip("fe80::2:1");
+    CHECK(requests[0] == underlay::BfdRequest{{IfIndex(2), ipv4}, {10ms, 3}, {ipv6}});
+    CHECK(requests[1] == underlay::BfdRequest{{IfIndex(2), ipv6}, {10ms, 3}, {ipv4}});
 
     domain.set_silent(0, true);
     domain.isis(0).bfd_changed(requests[GENERATE(0, 1)].peer, false, domain.now());

@@ -22,8 +22,9 @@ Domain::Domain(const sim::Blueprint& blueprint, const Adjust& adjust, uint64_t s
     : Network(
           blueprint,
           [this](const sim::Router& router, bool restarting, Time now) {
-              return std::make_unique<Engine>(settings_[router.index], now,
-                                              restarting ? memories_[router.index] : Bytes());
+              const Startup startup{
+                  .restarting = restarting, .saved = saved_[router.index], .hostname = "machine"};
+              return std::make_unique<Engine>(settings_[router.index], startup, now);
           },
           seed) {
     for (size_t index = 0; index < size(); ++index) {
@@ -40,7 +41,8 @@ void Domain::reload(size_t router, const std::function<void(Settings&)>& change)
 }
 
 void Domain::stop(size_t router, bool planned) {
-    if (auto memory = isis(router).take_memory()) memories_[router] = *memory;
+    for (const auto& [name, record] : isis(router).take_state_changes())
+        saved_[router][name] = record.value();
     if (planned) {
         stop_for_restart(router);
     } else {
@@ -65,7 +67,7 @@ bool Domain::databases_agree() {
     for (size_t router = 0; router < size(); ++router) {
         if (!is_running(router)) continue;
         std::vector<Field> version;
-        for (const Row& row : isis(router).database(now())) {
+        for (const Row& row : rows_of(isis(router), Topic::database, now())) {
             if (field(row, "lifetime") == Field(int64_t{0})) continue;
             for (const char* name : {"lsp-id", "sequence", "checksum"}) version.push_back(field(row, name));
         }
@@ -95,7 +97,7 @@ std::optional<underlay::Route> Domain::route(size_t router, size_t to, Family fa
 }
 
 Field Domain::lsp_field(size_t router, LspId id, std::string_view name) {
-    for (const Row& row : isis(router).database(now())) {
+    for (const Row& row : rows_of(isis(router), Topic::database, now())) {
         if (field(row, "lsp-id") == Field(to_string(id))) return field(row, name);
     }
     return {};

@@ -43,7 +43,7 @@ public:
 
 private:
     std::vector<Settings> settings_;
-    std::map<size_t, Bytes> memories_;
+    std::map<size_t, SavedState> saved_;
 };
 
 Field field(const Row& row, std::string_view name);

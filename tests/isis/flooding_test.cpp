@@ -92,7 +92,7 @@ TEST_CASE("IS-IS: a damaged LSP, one from a stranger and an unknown purge change
     CHECK(domain.isis(0).rejected()["bad-checksum"] == 1);
     CHECK(domain.isis(0).rejected()["malformed-lsp"] == 1);
     CHECK(domain.isis(0).rejected()["no-adjacency"] == strangers + 1);
-    CHECK(domain.isis(0).database(domain.now()).size() == 2);
+    CHECK(rows_of(domain.isis(0), Topic::database, domain.now()).size() == 2);
     CHECK(domain.view(0) == view);
 }
 
@@ -146,6 +146,13 @@ TEST_CASE("IS-IS: a new system id leaves no LSP under the old one") {
     domain.run_for(3s);
     CHECK(domain.converge(Family::ipv4, 0s) == no_fault);
     CHECK(domain.lsp_field(0, lsp_of(1), "lifetime") == purged);
+}
+
+TEST_CASE("IS-IS: without a hostname in the settings, the machine's is advertised") {
+    Domain domain(sim::chain(2));
+    domain.reload(0, [](Settings& settings) { settings.hostname.clear(); });
+    domain.run_for(3s);
+    CHECK(domain.lsp_field(1, lsp_of(0), "hostname") == Field("machine"));
 }
 
 }  // namespace bierd::isis::testing

@@ -27,6 +27,18 @@ IpAddress bfr_nbr(const Domain& domain, size_t router, size_t to) {
     return bifts.next_hops.at(bifts.paths_of(*entry).at(0).primary).bfr_nbr;
 }
 
+/// For each advertiser of a BFR-prefix: the index of its topology, our distance to it, and the cost beyond
+/// it.
+using Advertisers = std::multiset<std::array<underlay::Cost, 3>>;
+
+Advertisers advertisers_of(const underlay::View& view, const IpPrefix& prefix) {
+    const auto found = std::ranges::find(view.announcements, prefix, &bier::Announcement::prefix);
+    Advertisers all;
+    for (const auto& [place, cost] : view.reach.at(found - view.announcements.begin()).advertisers)
+        all.insert({place.topology, view.topologies.at(place.topology).paths.distance(place.vertex), cost});
+    return all;
+}
+
 }  // namespace
 
 TEST_CASE("IS-IS: BIER Info is kept when a prefix is leaked between levels") {
@@ -77,6 +89,17 @@ TEST_CASE("IS-IS: what was leaked down is not leaked up again, and level 1 beats
     CHECK(domain.route(1, 0).value().metric == 100);
     CHECK(domain.route(3, 0).value().metric == 2);
     CHECK(domain.route(1, 3).value().type == "level-2");
+    // Level 1 comes first. There, the two borders advertise 3, and neither advertises 0.
+    const auto advertisers = [&](size_t router, size_t of) {
+        return advertisers_of(*domain.view(router), IpPrefix::host(domain.router(of).loopback(Family::ipv4)));
+    };
+    const auto in_level_one = [](Advertisers all) {
+        std::erase_if(all, [](const auto& advertiser) { return advertiser[0] != 0; });
+        return all;
+    };
+    CHECK(advertisers(0, 3) == Advertisers{{0, 1, 1}, {0, 100, 1}});
+    CHECK(in_level_one(advertisers(1, 3)) == Advertisers{{0, 0, 1}, {0, 101, 1}});
+    CHECK(in_level_one(advertisers(1, 0)) == Advertisers{{0, 100, 0}});
     domain.withdraw(3);
     domain.run_for(3s);
     for (const size_t router : {0, 1, 2}) CHECK_FALSE(domain.route(router, 3));
@@ -129,6 +152,14 @@ TEST_CASE("IS-IS: a sub-domain follows its own topology, and unicast the standar
     CHECK(domain.route(0, 1).value().metric == 10);
     CHECK(bfr_nbr(domain, 0, 1) == domain.router(2).loopback(Family::ipv4));
     CHECK(bfr_nbr(domain, 1, 0) == domain.router(2).loopback(Family::ipv4));
+
+    const auto view = domain.view(0);
+    std::set<std::tuple<MtId, bool, underlay::Cost>> ways;
+    for (const auto& [place, cost] : view->reach.at(0).advertisers) {
+        const underlay::Topology& topology = view->topologies.at(place.topology);
+        ways.emplace(topology.mt_id, topology.carries_unicast, topology.paths.distance(place.vertex));
+    }
+    CHECK(ways == decltype(ways){{0, true, 10}, {3, false, 20}});
 }
 
 TEST_CASE("IS-IS: IPv6 avoids a router without it, in one topology or in its own") {

@@ -88,7 +88,8 @@ TEST_CASE("IS-IS: a router that hears nobody counts as synchronised after 20 sec
 TEST_CASE("IS-IS: memory that is damaged or another router's is not used") {
     Domain domain(sim::chain(2));
     domain.run_for(1s);
-    Bytes memory = domain.isis(0).take_memory().value();
+    const std::string record = domain.isis(0).take_state_changes().at("isis").value();
+    Bytes memory(record.begin(), record.end());
     CHECK(decode_memory({1}, memory).value().at("eth1").neighbors.size() == 1);
     CHECK_FALSE(decode_memory({2}, memory));
     memory.pop_back();
@@ -126,7 +127,7 @@ TEST_CASE("IS-IS: a restart uses the holding time that a neighbour has changed t
     domain.stop(0, true);
     domain.start(0, true);
     domain.run_for(5s);
-    REQUIRE(domain.isis(0).take_memory());
+    REQUIRE(domain.isis(0).take_state_changes().contains("isis"));
     domain.reload(1, [](Settings& settings) { settings.interfaces["eth1"].hello_interval = 30s; });
     domain.run_for(1s);
     domain.stop(0, false);

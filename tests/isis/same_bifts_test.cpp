@@ -16,7 +16,7 @@ sim::Network::Factory ospf_factory(bier::Protocol version) {
                 .hello_interval = 1s,
                 .dead_interval = 4s};
         }
-        return std::make_unique<ospf::Engine>(version, router.id, settings, ospf::Origins{}, now);
+        return std::make_unique<ospf::Engine>(version, settings, Startup{router.id}, now);
     };
 }
 

@@ -211,12 +211,15 @@ TEST_CASE("OSPF: a neighbour without the opaque capability is Full, is sent no o
 
 TEST_CASE(
     "RFC 5882 §4.1: a BFD session is requested for each neighbour, and its failure ends the adjacency") {
-    FOR_BOTH_VERSIONS(flavour);
+    const Flavour flavour = GENERATE(version_2, version_3, version_3_ipv4);
+    CAPTURE(flavour);
     Domain domain(flavour, sim::ring(3));
     domain.configure(0, 0, [](auto& interface) { interface.bfd = underlay::BfdTimers{}; });
     domain.bring_up();
-    const Gateway peer{IfIndex(2), domain.router(1).next_hop_address(0, flavour.family)};
-    CHECK(domain.engine(0).bfd_requests() == std::vector<underlay::BfdRequest>{{peer, {}}});
+    const Gateway peer{IfIndex(2), ip(flavour.is_v2() ? "10.0.0.2" : "fe80::2:1")};
+    underlay::BfdRequest expected{peer};
+    if (flavour.name == version_3_ipv4.name) expected.aliases = {ip("10.0.0.2")};
+    CHECK(domain.engine(0).bfd_requests() == std::vector{expected});
 
     domain.set_silent(0, true);
     domain.engine(0).bfd_changed(peer, false, domain.now());

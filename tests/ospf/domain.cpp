@@ -13,8 +13,11 @@ Domain::Domain(const Flavour& flavour, sim::Blueprint blueprint, uint64_t seed)
     : Network(
           std::move(blueprint),
           [this](const sim::Router& router, bool restarting, Time now) {
-              return std::make_unique<Engine>(flavour_.protocol, router.id, settings_.at(router.index),
-                                              Origins{restarting ? restart_kind : Origins::Kind::fresh}, now);
+              const Startup startup{router.id, restarting, saved[router.index]};
+              auto engine =
+                  std::make_unique<Engine>(flavour_.protocol, settings_.at(router.index), startup, now);
+              keep_state(router.index, *engine);
+              return engine;
           },
           seed),
       flavour_(flavour) {
@@ -59,6 +62,17 @@ void Domain::advertise(size_t router, const std::function<void(bier::Advertiseme
     announce(router, std::move(announcements));
 }
 
+void Domain::keep_state(size_t router, underlay::Engine& engine) {
+    for (const auto& [name, record] : engine.take_state_changes()) saved[router][name] = record.value();
+}
+
+void Domain::stop_planned(size_t router) {
+    engine(router).announce_restart(now());
+    keep_state(router, engine(router));
+    REQUIRE(run_until([&] { return engine(router).has_said_goodbye(); }, 2s, 10ms));
+    crash(router);
+}
+
 void Domain::bring_up() {
     start_all();
     REQUIRE(converge() == no_fault);
@@ -73,7 +87,7 @@ std::string Domain::database_fault() {
     std::vector<std::map<std::string, std::set<std::string>>> contents(size());
     for (size_t index = 0; index < size(); ++index) {
         if (!is_running(index)) continue;
-        for (const Row& row : engine(index).database(now())) {
+        for (const Row& row : rows_of(engine(index), Topic::database, now())) {
             if (text_of(row, "age") == "3600") continue;
             contents[index][text_of(row, "scope")].insert(
                 text_of(row, "type") + text_of(row, "id") + text_of(row, "advertising-router") +
@@ -148,7 +162,7 @@ std::vector<std::string> Domain::problem_kinds(size_t router) {
 
 std::vector<std::string> Domain::lsas(size_t router, std::string_view type, size_t originator) {
     std::vector<std::string> sequences;
-    for (const Row& row : engine(router).database(now())) {
+    for (const Row& row : rows_of(engine(router), Topic::database, now())) {
         if (text_of(row, "type") == type && text_of(row, "age") != "3600" &&
             text_of(row, "advertising-router") == to_string(this->router(originator).id)) {
             sequences.push_back(text_of(row, "sequence"));

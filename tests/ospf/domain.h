@@ -57,6 +57,8 @@ public:
     void configure_all_interfaces(const std::function<void(InterfaceSettings&)>& change);
     void advertise(size_t router, const std::function<void(bier::Advertisement&)>& change);
 
+    /// As stop_for_restart(), and the next process learns that the stop was planned.
+    void stop_planned(size_t router);
     /// Starts every router, and fails the test unless they converge.
     void bring_up();
     /// Runs until the databases agree and all is acknowledged, and routes and BIFTs are the oracle's if there
@@ -86,9 +88,10 @@ public:
     void record_updates();
 
     std::vector<std::pair<size_t, Lsa>> recorded;  ///< With their senders.
-    Origins::Kind restart_kind = Origins::Kind::after_crash;
+    std::map<size_t, SavedState> saved;            ///< By router.
 
 private:
+    void keep_state(size_t router, underlay::Engine& engine);
     std::string database_fault();
 
     Flavour flavour_;

@@ -10,9 +10,9 @@ LsaDraft foreign_lsa(const Flavour& flavour, uint32_t number, size_t size = 4) {
 }
 
 size_t count_foreign(Domain& domain, size_t router) {
-    return std::ranges::count_if(domain.engine(router).database(domain.now()), [](const Row& row) {
-        return text_of(row, "advertising-router") == "1.2.3.4";
-    });
+    return std::ranges::count_if(
+        rows_of(domain.engine(router), Topic::database, domain.now()),
+        [](const Row& row) { return text_of(row, "advertising-router") == "1.2.3.4"; });
 }
 
 }  // namespace
@@ -54,9 +54,8 @@ TEST_CASE("OSPF: a distant router with our ID is named, and the fight over the L
         Settings settings;
         for (const sim::Port& port : router.ports)
             settings.interfaces[port.name].network = NetworkType::point_to_point;
-        return std::make_unique<Engine>(flavour.protocol,
-                                        RouterId{static_cast<uint32_t>(1 + router.index % 3)}, settings,
-                                        Origins{}, now);
+        const Startup startup{RouterId{static_cast<uint32_t>(1 + router.index % 3)}};
+        return std::make_unique<Engine>(flavour.protocol, settings, startup, now);
     };
     sim::Network network(sim::chain(4), with_twins);
     network.start_all();
@@ -127,7 +126,7 @@ TEST_CASE("RFC 2328 §14: an LSA is refreshed by its router, and ages out withou
     domain.run_for(4000s);
     CHECK(domain.fault() == no_fault);
     CHECK(domain.lsas(0, "router", 1) > before);
-    for (const Row& row : domain.engine(0).database(domain.now()))
+    for (const Row& row : rows_of(domain.engine(0), Topic::database, domain.now()))
         CHECK(text_of(row, "advertising-router") != to_string(domain.router(2).id));
 }
 
@@ -199,7 +198,7 @@ TEST_CASE("RFC 8444 §3: malformed packets, LSAs and TLVs are counted, and leave
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour, sim::chain(2));
     domain.bring_up();
-    const auto before = domain.engine(1).database(domain.now());
+    const auto before = rows_of(domain.engine(1), Topic::database, domain.now());
     const auto inject = [&](PacketType type, std::string_view body) {
         domain.inject(1, domain.packet(0, 1, 0, type, hex(body)));
     };
@@ -232,7 +231,7 @@ TEST_CASE("RFC 8444 §3: malformed packets, LSAs and TLVs are counted, and leave
                       1);
     CHECK(domain.rejected(1, "malformed-tlv") == 1);
 
-    CHECK(domain.engine(1).database(domain.now()) == before);
+    CHECK(rows_of(domain.engine(1), Topic::database, domain.now()) == before);
     CHECK(domain.state(1, 0) == "Full");
 }
 

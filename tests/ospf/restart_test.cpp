@@ -32,9 +32,8 @@ TEST_CASE("RFC 3623 §2: no other router notices a graceful restart, planned or 
         for (const size_t router : {0, 1, 2, 3}) {
             CAPTURE(flavour, planned, router);
             const auto before = views_of(domain);
-            domain.restart_kind = planned ? Origins::Kind::after_planned_stop : Origins::Kind::after_crash;
             if (planned) {
-                domain.stop_for_restart(router);
+                domain.stop_planned(router);
                 domain.run_for(4500ms);
             }
             domain.start(router, true);
@@ -65,7 +64,7 @@ TEST_CASE("OSPF: a point-to-point helper stays Full, and hears us, for a second 
     });
     domain.bring_up();
     domain.run_for(2s);
-    if (planned) domain.stop_for_restart(0);
+    if (planned) domain.stop_planned(0);
     domain.run_for(200ms);
 
     const auto version = make_version(flavour.protocol, {});
@@ -74,7 +73,6 @@ TEST_CASE("OSPF: a point-to-point helper stays Full, and hears us, for a second 
         greeted |= sender == 0 && version->open(packet.payload).value().type == PacketType::hello;
         return true;
     });
-    domain.restart_kind = planned ? Origins::Kind::after_planned_stop : Origins::Kind::after_crash;
     domain.start(0, true);
     domain.run_for(3ms);
     CHECK(greeted);
@@ -90,7 +88,7 @@ TEST_CASE("RFC 3623 §3.2: a helper stops when the topology changes or the grace
     Domain domain(flavour, sim::ring(4));
     domain.configure(0, [](Settings& settings) { settings.graceful_restart.grace_period = 10s; });
     domain.bring_up();
-    domain.stop_for_restart(0);
+    domain.stop_planned(0);
     domain.run_for(6s);
     CHECK(is_helping(domain, 1));
     CHECK(domain.route(2, domain.loopback(0)));
@@ -110,7 +108,7 @@ TEST_CASE("RFC 3623 §2.2: a restart ends early, and the network converges, when
     domain.bring_up();
     SECTION("a neighbour does not help") {
         domain.configure(1, [](Settings& settings) { settings.graceful_restart.helper = false; });
-        domain.stop_for_restart(0);
+        domain.stop_planned(0);
         CHECK_FALSE(is_helping(domain, 1));
     }
     SECTION("the neighbours have given up") {
@@ -137,6 +135,27 @@ TEST_CASE("RFC 3623 §5: unplanned graceful restart can be turned off") {
     domain.run_for(1ms);
     CHECK_FALSE(is_helping(domain, 1));
     CHECK(domain.state(1, 0) == "Init");
+
+    REQUIRE(domain.converge() == no_fault);
+    domain.stop_planned(0);
+    domain.start(0, true);
+    domain.run_for(500ms);
+    CHECK(domain.state(1, 0) == "Full");
+    CHECK(is_helping(domain, 1));
+}
+
+TEST_CASE("OSPF: the saved record keeps its released form, and its clock never goes back") {
+    const Time now{1h};
+    const auto record_after = [&](const std::string& saved, bool planned) {
+        Engine engine(bier::Protocol::ospfv3, {}, {.saved = {{"ospfv3", saved}}, .calendar_offset = 5s}, now);
+        if (planned) engine.announce_restart(now);
+        const std::string record = engine.take_state_changes().at("ospfv3").value();
+        CHECK(engine.take_state_changes().empty());
+        return record;
+    };
+    CHECK(record_after("", false) == "5000000000 0\n");
+    CHECK(record_after("1000000000 1\n", false) == "5000000000 0\n");
+    CHECK(record_after("7000000000 0\n", true) == "8000000000 1\n");
 }
 
 }  // namespace bierd::ospf::test

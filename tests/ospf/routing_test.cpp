@@ -16,6 +16,18 @@ bier::NextHop only_next_hop(const Domain& domain, const Flavour& flavour, size_t
     return bifts.next_hops.at(bifts.paths_of(*entry).front().primary);
 }
 
+/// For each advertiser of a BFR-prefix: the index of its topology, our distance to it, and the cost beyond
+/// it.
+using Advertisers = std::multiset<std::array<underlay::Cost, 3>>;
+
+Advertisers advertisers_of(const underlay::View& view, const IpPrefix& prefix) {
+    const auto found = std::ranges::find(view.announcements, prefix, &bier::Announcement::prefix);
+    Advertisers all;
+    for (const auto& [place, cost] : view.reach.at(found - view.announcements.begin()).advertisers)
+        all.insert({place.topology, view.topologies.at(place.topology).paths.distance(place.vertex), cost});
+    return all;
+}
+
 /// Replaces router 0 by a foreign one, whose LSAs the test writes. Its neighbour is router 1, on wire 0.
 class Puppet {
 public:
@@ -123,6 +135,17 @@ TEST_CASE("RFC 8444 §2.3: of two border routers, the one on the best path is th
     domain.set_up(2, false);
     domain.run_for(1s);
     CHECK(only_next_hop(domain, flavour, 0, 3).bfr_nbr == domain.loopback(2).address);
+}
+
+TEST_CASE("RFC 8518: the view has every advertiser that the routers of each area choose among") {
+    FOR_BOTH_VERSIONS(flavour);
+    Domain domain(flavour,
+                  sim::Blueprint{4}.link(0, 1, 10, 1).link(0, 2, 11, 1).link(1, 3, 5, 0).link(2, 3, 7, 0));
+    domain.bring_up();
+    CHECK(advertisers_of(*domain.view(0), domain.loopback(3)) == Advertisers{{0, 10, 5}, {0, 11, 7}});
+    // The backbone comes first. In area 1, a border router is an advertiser itself.
+    CHECK(advertisers_of(*domain.view(1), domain.loopback(3)) ==
+          Advertisers{{0, 5, 0}, {1, 0, 5}, {1, 21, 7}});
 }
 
 TEST_CASE("OSPF: a border router that passes on no BIER is named only if it hides a BFR") {
@@ -233,6 +256,7 @@ TEST_CASE("OSPFv3: a BIER sub-TLV is read from an External-Prefix TLV") {
           bier::Announcement{prefix("2001:db8::63/128"), {{.bfr_id = bier::BfrId(99)}}});
     CHECK(view->reach[1].identities.empty());
     CHECK(view->reach[1].exits == view->reach[0].identities);
+    CHECK(advertisers_of(*view, prefix("2001:db8::63/128")) == Advertisers{{0, 10, 0}});
 }
 
 TEST_CASE("RFC 6987: a stub router stays reachable, and carries transit only as a last resort") {
@@ -261,6 +285,11 @@ TEST_CASE("RFC 4915: a sub-domain in another topology leaves links out, in its o
     CHECK(only_next_hop(domain, version_2, 0, 4).bfr_nbr == domain.loopback(1).address);
     CHECK(only_next_hop(domain, version_2, 2, 0).bfr_nbr == domain.loopback(1).address);
     CHECK(only_next_hop(domain, version_2, 4, 0).bfr_nbr == domain.loopback(3).address);
+
+    const auto view = domain.view(0);
+    CHECK(view->topologies.at(0).carries_unicast);
+    CHECK_FALSE(view->topologies.at(1).carries_unicast);
+    CHECK(advertisers_of(*view, domain.loopback(2)) == Advertisers{{0, 10, 0}, {1, 20, 0}});
 }
 
 TEST_CASE("OSPF: a BFR-prefix is advertised though its interface is not listed, as is a passive subnet") {

@@ -1,9 +1,9 @@
 // RFC 2328 appendix A.4 with the MT-IDs of RFC 4915 appendix B, and RFC 7684 §2.
 #include <bit>
 
-#include "ospf/bier_tlv.h"
 #include "ospf/v2/numbers.h"
 #include "ospf/v2/version.h"
+#include "ospf/wire/bier_tlv.h"
 
 namespace bierd::ospf::v2 {
 namespace {

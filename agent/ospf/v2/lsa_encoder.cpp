@@ -2,9 +2,9 @@
 #include <set>
 
 #include "base/log.h"
-#include "ospf/tlv.h"
 #include "ospf/v2/numbers.h"
 #include "ospf/v2/version.h"
+#include "ospf/wire/tlv.h"
 
 namespace bierd::ospf::v2 {
 namespace {

@@ -1,7 +1,7 @@
 // RFC 2328 appendices A.3 and D, with RFC 5709, RFC 6549 and RFC 7474.
 #include "base/checksum.h"
-#include "ospf/authentication.h"
 #include "ospf/v2/version.h"
+#include "ospf/wire/authentication.h"
 
 namespace bierd::ospf::v2 {
 namespace {

@@ -1,8 +1,8 @@
 // RFC 5340 appendix A.4 and RFC 8362. An extended LSA holds the same fields as its legacy twin, wrapped in
 // TLVs, so one function reads both.
-#include "ospf/bier_tlv.h"
 #include "ospf/v3/numbers.h"
 #include "ospf/v3/version.h"
+#include "ospf/wire/bier_tlv.h"
 
 namespace bierd::ospf::v3 {
 namespace {

@@ -1,7 +1,7 @@
 // RFC 5340 §4.4.3, RFC 8362 §4 and draft-ietf-bier-ospfv3-extensions-08.
-#include "ospf/tlv.h"
 #include "ospf/v3/numbers.h"
 #include "ospf/v3/version.h"
+#include "ospf/wire/tlv.h"
 
 namespace bierd::ospf::v3 {
 namespace {

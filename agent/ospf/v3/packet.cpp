@@ -1,8 +1,8 @@
 // RFC 5340 appendix A.3, with the trailer of RFC 7166.
 #include "base/checksum.h"
-#include "ospf/authentication.h"
 #include "ospf/v3/numbers.h"
 #include "ospf/v3/version.h"
+#include "ospf/wire/authentication.h"
 
 namespace bierd::ospf::v3 {
 namespace {

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "isis/memory.h"
 #include "isis/observe.h"
+#include "isis/restart.h"
 #include "isis/wire/authentication.h"
 #include "isis/wire/prefix_sub_tlvs.h"
 #include "isis/wire/snp.h"

@@ -80,7 +80,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                             .leak = Leak::all,
                             .interfaces = {{"eth1", {.network = NetworkType::point_to_point}}, {"eth2", {}}}};
     Time now{1h};
-    Engine engine(settings, now);
+    Engine engine(settings, {}, now);
     establish(engine, settings, now);
     advance(engine, now);
 
@@ -95,8 +95,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         advance(engine, now);
     }
     advance(engine, now + 1s);
-    engine.database(now);
+    rows_of(engine, Topic::database, now);
     engine.problems(now);
-    if (!decode_memory(settings.system_id, engine.take_memory().value())) std::abort();
+    if (!decode_memory(settings.system_id, bytes_of(engine.take_state_changes().at("isis").value())))
+        std::abort();
     return 0;
 }

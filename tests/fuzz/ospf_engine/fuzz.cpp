@@ -21,9 +21,8 @@ public:
           version_(make_version(protocol_, base_)),
           network_(sim::Blueprint{3}.link(0, victim).lan({2, victim}, 10, 1),
                    [this](const sim::Router& router, bool restarting, Time now) {
-                       const Origins startup{restarting ? Origins::Kind::after_crash : Origins::Kind::fresh};
-                       return std::make_unique<Engine>(protocol_, router.id, settings_of(router), startup,
-                                                       now);
+                       return std::make_unique<Engine>(protocol_, settings_of(router),
+                                                       Startup{router.id, restarting}, now);
                    }) {
         network_.announce_all(version_->constants().family);
         network_.start_all();
@@ -45,7 +44,7 @@ public:
         const underlay::Engine& engine = network_.engine(victim);
         engine.neighbors();
         engine.interfaces();
-        engine.database(network_.now());
+        rows_of(engine, Topic::database, network_.now());
         engine.problems(network_.now());
         network_.withdraw(victim);
     }

@@ -1,4 +1,4 @@
-#include "ospf/authentication.h"
+#include "ospf/wire/authentication.h"
 
 namespace bierd::ospf {
 

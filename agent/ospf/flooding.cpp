@@ -1,4 +1,4 @@
-#include "ospf/flood.h"
+#include "ospf/flooding.h"
 
 #include "ospf/exchange.h"
 #include "ospf/helper.h"

@@ -1,4 +1,4 @@
-// Why adjacencies do not come up, in words for `bierctl doctor`.
+// What `bierctl doctor` prints, and what the engine notes for it.
 #pragma once
 
 #include "isis/circuit.h"

@@ -1,4 +1,4 @@
-#include "ospf/tlv.h"
+#include "ospf/wire/tlv.h"
 
 #include <algorithm>
 

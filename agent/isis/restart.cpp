@@ -1,4 +1,4 @@
-#include "isis/memory.h"
+#include "isis/restart.h"
 
 namespace bierd::isis {
 

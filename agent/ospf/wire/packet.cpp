@@ -1,4 +1,4 @@
-#include "ospf/packet.h"
+#include "ospf/wire/packet.h"
 
 #include "base/checksum.h"
 

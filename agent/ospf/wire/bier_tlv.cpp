@@ -1,4 +1,4 @@
-#include "ospf/bier_tlv.h"
+#include "ospf/wire/bier_tlv.h"
 
 #include <algorithm>
 

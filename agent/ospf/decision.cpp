@@ -1,7 +1,8 @@
-#include "ospf/calculation.h"
+#include "ospf/decision.h"
 
 #include <algorithm>
 
+#include "base/vectors.h"
 #include "ospf/lifetime.h"
 #include "ospf/summaries.h"
 
@@ -21,9 +22,9 @@ std::set<uint8_t> topologies_of(const Instance& instance) {
     return ids;
 }
 
-class Calculator {
+class DecisionProcess {
 public:
-    explicit Calculator(Instance& instance)
+    explicit DecisionProcess(Instance& instance)
         : instance_(instance), graphs_(graphs_of(instance)), bier_(instance, graphs_) {
         for (const uint8_t mt_id : topologies_of(instance)) tables_.emplace_back(instance, graphs_, mt_id);
     }
@@ -41,12 +42,12 @@ public:
         }
     }
 
-    Calculation finish() && {
+    Decision finish() && {
         for_each_prefix(tables_.front().paths(), [&](std::span<const Path> paths) { add_route(paths); });
         for_each_prefix(bier_.claims(), [&](std::span<const BierClaim> claims) { add_bfr_prefix(claims); });
         for (RoutingTable& table : tables_) {
             for (underlay::ShortestPaths& tree : table.take_trees())
-                view_.topologies.push_back({table.mt_id(), std::move(tree)});
+                view_.topologies.push_back({table.mt_id(), std::move(tree), table.mt_id() == 0});
         }
         return {std::make_shared<underlay::View>(std::move(view_)), std::move(hidden_bfrs_)};
     }
@@ -81,6 +82,18 @@ private:
             }
         }
         return places;
+    }
+
+    std::vector<underlay::Advertiser> advertisers_of(const IpPrefix& prefix) const {
+        std::vector<underlay::Advertiser> advertisers;
+        for (size_t table = 0; table < tables_.size(); ++table) {
+            for (const Path& path : tables_[table].choices_for(prefix)) {
+                const underlay::Cost to_exit = tables_[table].tree(path.area).distance(path.exit);
+                advertisers.push_back({place(table, path.area, path.exit), path.cost - to_exit});
+            }
+        }
+        sort_unique(advertisers);
+        return advertisers;
     }
 
     /// The LSAs of a router that is gone linger for an hour, and prove nothing.
@@ -118,6 +131,7 @@ private:
         if (reach.exits.empty() || chosen->content->advertisements.empty()) return;
 
         if (owner != nullptr) reach.identities = places_of(owner->router);
+        reach.advertisers = advertisers_of(prefix);
         view_.announcements.push_back(
             {prefix, chosen->content->advertisements, owner != nullptr ? owner->router.value : 0});
         view_.reach.push_back(std::move(reach));
@@ -133,10 +147,10 @@ private:
 
 }  // namespace
 
-Calculation calculate(Instance& instance) {
-    Calculator calculator(instance);
-    calculator.originate_summaries();
-    return std::move(calculator).finish();
+Decision decide(Instance& instance) {
+    DecisionProcess process(instance);
+    process.originate_summaries();
+    return std::move(process).finish();
 }
 
 }  // namespace bierd::ospf

@@ -1,4 +1,4 @@
-#include "ospf/lsa.h"
+#include "ospf/wire/lsa.h"
 
 #include <algorithm>
 

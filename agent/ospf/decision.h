@@ -6,13 +6,13 @@
 
 namespace bierd::ospf {
 
-struct Calculation {
+struct Decision {
     std::shared_ptr<const underlay::View> view = std::make_shared<underlay::View>();
     /// By border router, one of the BFR-prefixes that it leads to without BIER, though another router has it.
     std::map<RouterId, IpPrefix> hidden_bfrs;
 };
 
 /// Runs SPF in every area and topology, and has the summaries originated that follow from it.
-Calculation calculate(Instance& instance);
+Decision decide(Instance& instance);
 
 }  // namespace bierd::ospf

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/result.h"
-#include "ospf/lsa.h"
 #include "ospf/settings.h"
+#include "ospf/wire/lsa.h"
 
 namespace bierd::ospf {
 

@@ -1,6 +1,8 @@
-#include "isis/diagnosis.h"
+#include "isis/problems.h"
 
 #include <algorithm>
+
+#include "isis/engine.h"
 
 namespace bierd::isis {
 
@@ -121,6 +123,64 @@ void diagnose(const Circuit& circuit, const Refusals& refusals, std::vector<Prob
         }
         // A neighbour on a LAN may be there at both levels.
         if (problem && std::ranges::count(problems, *problem) == 0) problems.push_back(std::move(*problem));
+    }
+}
+
+std::vector<Problem> Engine::problems(Time now) const {
+    std::vector<Problem> problems;
+    for (const std::string& name : domain_interfaces(instance_.settings)) {
+        const Link* link = find_link(instance_.links, name);
+        if (auto problem = link != nullptr ? mtu_problem(*link, instance_.settings) : std::nullopt)
+            problems.push_back(std::move(*problem));
+    }
+    refusals_.report(problems, now);
+    for (const auto& [index, circuit] : circuits_) diagnose(circuit, refusals_, problems, now);
+    for (const Level level : all_levels) {
+        if (levels_[level]) report_database_problems(level, problems);
+    }
+    if (superseded_.size() == supersessions_of_a_twin && now < superseded_.front() + 1min) {
+        problems.push_back(
+            {"duplicate-system-id",
+             fmt::format("another router keeps replacing the IS-IS LSPs of {}", instance_.id()),
+             "give each router its own system id in 'net'"});
+    }
+    return problems;
+}
+
+void Engine::report_database_problems(Level level, std::vector<Problem>& problems) const {
+    const LevelState& state = *levels_[level];
+    for (const auto& [id, lsp] : state.flooding.database().lsps()) {
+        if (!lsp.content.has_narrow_metrics || !lsp.content.neighbors.empty()) continue;
+        problems.push_back(
+            {"narrow-metrics",
+             fmt::format("IS-IS LSP {} at level {} has only narrow metrics, which are not used", id, level),
+             "turn on wide metrics on that router"});
+    }
+    for (const auto& [index, circuit] : circuits_) {
+        if (!circuit.is_up(level)) continue;
+        // RFC 3719 §5: the routers beyond the link never learn of it.
+        const auto& lsps = state.flooding.database().lsps();
+        const size_t room = circuit.pdu_size();
+        const auto large =
+            std::ranges::find_if(lsps, [&](const auto& entry) { return entry.second.pdu.size() > room; });
+        if (large == lsps.end()) continue;
+        problems.push_back(
+            {"lsp-too-large",
+             fmt::format("IS-IS LSP {} at level {} has {} bytes, and cannot be flooded on {}", large->first,
+                         level, large->second.pdu.size(), circuit.link().name),
+             fmt::format("raise the link's MTU, or limit that router's LSPs to {} bytes", room)});
+    }
+    for (const auto& [id, until] : state.originator.resting()) {
+        problems.push_back(
+            {"sequence-exhausted",
+             fmt::format("our IS-IS LSP {} at level {} has used up its sequence numbers", id, level),
+             "it returns within two minutes; if this recurs, look for a router with our system id"});
+    }
+    if (const size_t count = state.originator.left_out(); count > 0) {
+        problems.push_back(
+            {"lsp-space-exhausted",
+             fmt::format("{} entries do not fit into our 256 IS-IS LSPs at level {}", count, level),
+             "leak fewer prefixes, or raise 'lsp-mtu' on every router"});
     }
 }
 

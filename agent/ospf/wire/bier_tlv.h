@@ -1,7 +1,7 @@
 // The BIER sub-TLVs of a prefix, which are the same in both versions.
 #pragma once
 
-#include "ospf/tlv.h"
+#include "ospf/wire/tlv.h"
 
 namespace bierd::ospf {
 
