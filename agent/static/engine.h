@@ -30,7 +30,6 @@ public:
 
     std::vector<NeighborStatus> neighbors() const override;
     std::vector<InterfaceStatus> interfaces() const override { return {}; }
-    std::vector<Row> database(Time /*now*/) const override { return {}; }
     std::vector<Problem> problems(Time now) const override;
     const Tally& rejected() const override { return rejected_; }
 

@@ -49,8 +49,6 @@ public:
 
     /// For Startup::saved of the next process.
     virtual StateChanges take_state_changes() { return {}; }
-
-    virtual std::vector<Row> database(Time /*now*/) const { return {}; }
 };
 
 /// One packet of a link-state protocol, without its IP or link-layer header. OSPF uses the IP addresses, and

@@ -137,7 +137,7 @@ TEST_CASE("RFC 8444 §2.3: of two border routers, the one on the best path is th
     CHECK(only_next_hop(domain, flavour, 0, 3).bfr_nbr == domain.loopback(2).address);
 }
 
-TEST_CASE("RFC 8518: the view has every advertiser that the routers of each area choose among") {
+TEST_CASE("RFC 5286 §6.1: the view has every advertiser that the routers of each area choose among") {
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour,
                   sim::Blueprint{4}.link(0, 1, 10, 1).link(0, 2, 11, 1).link(1, 3, 5, 0).link(2, 3, 7, 0));
