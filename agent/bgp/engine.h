@@ -20,6 +20,7 @@ public:
 
     /// Resets only the sessions whose own terms have changed.
     void configure(const Settings& settings, Time now);
+    const Settings& settings() const { return instance_.settings; }
 
     struct Accepted {
         ConnectionId connection;
