@@ -1,6 +1,5 @@
 #include "io/event_loop.h"
 
-#include <fcntl.h>
 #include <poll.h>
 
 #include <asio/executor_work_guard.hpp>
@@ -9,15 +8,26 @@
 #include <asio/post.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
+#include <map>
+#include <utility>
 
 #include "base/log.h"
 
 namespace bierd::io {
 
 struct EventLoop::State {
+    /// An epoll set takes a descriptor once, so the watches of its two directions share this.
+    struct Watched {
+        explicit Watched(asio::io_context& context) : descriptor(context) {}
+
+        asio::posix::stream_descriptor descriptor;
+        int watches = 0;
+    };
+
     asio::io_context context{1};
     asio::signal_set signals{context};
     std::function<void(int)> signal_handler;
+    std::map<int, Watched> watched;
 
     void wait_for_signal() {
         signals.async_wait([this](std::error_code error, int signal) {
@@ -88,40 +98,66 @@ Time Timer::deadline() const {
 }
 
 struct Watch::State : std::enable_shared_from_this<State> {
-    State(asio::io_context& context, int fd, For event, Callback callback)
-        // A copy of its own lets one descriptor have a Watch for each direction.
-        : descriptor(context, fcntl(fd, F_DUPFD_CLOEXEC, 0)), event(event), callback(std::move(callback)) {}
+    State(EventLoop::State& loop, int fd, For event, Callback callback)
+        : loop(loop),
+          watched(&loop.watched.try_emplace(fd, loop.context).first->second),
+          fd(fd),
+          event(event),
+          callback(std::move(callback)),
+          pause(loop.context) {}
 
     void wait() {
         const auto ready = [self = shared_from_this()](std::error_code error = {}) {
-            if (error || !self->descriptor.is_open()) return;
+            if (error || self->watched == nullptr) return;
             self->callback();
-            if (self->descriptor.is_open()) self->wait();
+            if (self->watched != nullptr) self->wait();
         };
         // Asio is told of changes only, and would not wake for data that a callback left unread.
-        pollfd probe{descriptor.native_handle(), static_cast<short>(event == For::reading ? POLLIN : POLLOUT),
-                     0};
+        pollfd probe{fd, static_cast<short>(event == For::reading ? POLLIN : POLLOUT), 0};
         if (poll(&probe, 1, 0) > 0) {
-            asio::post(descriptor.get_executor(), ready);
+            asio::post(loop.context, ready);
+        } else if (join_epoll_set()) {
+            using Descriptor = asio::posix::stream_descriptor;
+            watched->descriptor.async_wait(
+                event == For::reading ? Descriptor::wait_read : Descriptor::wait_write, ready);
         } else {
-            descriptor.async_wait(event == For::reading ? descriptor.wait_read : descriptor.wait_write,
-                                  ready);
+            pause.expires_after(10ms);
+            pause.async_wait([self = shared_from_this()](std::error_code) {
+                if (self->watched != nullptr) self->wait();
+            });
         }
     }
 
-    asio::posix::stream_descriptor descriptor;
+    /// The kernel refuses when it is short of memory, or at fs.epoll.max_user_watches.
+    bool join_epoll_set() const {
+        if (watched->descriptor.is_open()) return true;
+        std::error_code error;
+        watched->descriptor.assign(fd, error);
+        if (error) log::warning("cannot watch a descriptor, so it is polled: {}", error.message());
+        return !error;
+    }
+
+    EventLoop::State& loop;
+    EventLoop::State::Watched* watched;  ///< Null once the Watch has gone. A wait may outlast it.
+    int fd;
     For event;
     Callback callback;
+    asio::steady_timer pause;
 };
 
 Watch::Watch(EventLoop& loop, int fd, For event, Callback callback)
-    : state_(std::make_shared<State>(loop.state_->context, fd, event, std::move(callback))) {
+    : state_(std::make_shared<State>(*loop.state_, fd, event, std::move(callback))) {
+    ++state_->watched->watches;
     state_->wait();
 }
 
 Watch::~Watch() {
-    // Released first, because Asio counts on close() to leave the epoll set, which a copy does not.
-    ::close(state_->descriptor.release());
+    EventLoop::State::Watched& watched = *std::exchange(state_->watched, nullptr);
+    --watched.watches;
+    if (watched.watches > 0) return;
+    // Asio would close it, and it is the caller's.
+    watched.descriptor.release();
+    state_->loop.watched.erase(state_->fd);
 }
 
 }  // namespace bierd::io

@@ -47,7 +47,7 @@ private:
 };
 
 /// Calls back for as long as a descriptor is ready, so a callback may stop after a fair share of the work.
-/// Destroy it before the descriptor is closed.
+/// Destroy it before the descriptor is closed. It opens none itself, so it can be made when none is free.
 class Watch {
 public:
     enum class For { reading, writing };

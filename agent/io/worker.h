@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <string>
 #include <thread>
 
 #include "io/event_loop.h"
@@ -13,16 +14,27 @@ namespace bierd::io {
 /// worker is destroyed never do.
 class Worker {
 public:
-    void post(Callback job);
+    using FailureHandler = std::function<void(const std::string& what)>;
+
+    /// The thread starts here, so that posting cannot fail for want of one. Throws std::system_error.
+    Worker();
+
+    /// If the job throws, that is logged, `failed` is called on the worker's thread, and the next job runs.
+    void post(Callback job, FailureHandler failed = nullptr);
     /// Blocks until every job so far is done.
     void wait();
 
 private:
+    struct Job {
+        Callback work;
+        FailureHandler failed;
+    };
+
     void run(const std::stop_token& stop);
 
     std::mutex mutex_;
     std::condition_variable_any changed_;
-    std::deque<Callback> jobs_;  ///< The running one stays at the front.
+    std::deque<Job> jobs_;  ///< The running one stays at the front.
     std::jthread thread_;
 };
 

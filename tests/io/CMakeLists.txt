@@ -1,0 +1,1 @@
+bierd_test(io bierd_io)
