@@ -213,15 +213,14 @@ struct bier_source {
     __u32 prefix_length;  // As in the key. A lookup does not tell the agent which prefix it matched.
 };
 
-// An edge interface and family on which this router is the one that forwards.
-struct bier_duty_key {
+// An edge interface and family on which this router is the forwarder.
+struct bier_forwarder_key {
     __u32 ifindex;
     __u32 is_ipv6;
 };
 
-// Another router on the link takes over from a shared duty when our agent falls silent, so it ends with the
-// lease.
-enum bier_duty { BIER_DUTY_SOLE = 1, BIER_DUTY_SHARED };
+// Where another router stands by, it takes over when our agent falls silent, so there the role is leased.
+enum bier_forwarder_role { BIER_FORWARDER_SOLE = 1, BIER_FORWARDER_LEASED };
 
 enum bier_tunnel_end { BIER_END_OWN = 1, BIER_END_PEER };
 

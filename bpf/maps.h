@@ -83,11 +83,11 @@ struct {
     __uint(type, BPF_MAP_TYPE_HASH);
     __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
     __uint(max_entries, 8192);
-    __type(key, struct bier_duty_key);
+    __type(key, struct bier_forwarder_key);
     __type(value, __u32);
-} duties SEC(".maps");
+} forwarder_roles SEC(".maps");
 
-// When shared duties end, on the monotonic clock; zero while there are none.
+// When the leased forwarder roles end, on the monotonic clock; zero while there are none.
 struct {
     __uint(type, BPF_MAP_TYPE_ARRAY);
     __uint(map_flags, BPF_F_RDONLY_PROG);

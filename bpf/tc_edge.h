@@ -44,19 +44,20 @@ static __always_inline bool find_flow(struct packet* p) {
     return flow != NULL;
 }
 
-static __always_inline __u32 duty_on(const struct packet* p, __u32 ifindex) {
-    const struct bier_duty_key key = {ifindex, p->ip_ethertype == ETHERTYPE_IPV6};
-    const __u32* duty = bpf_map_lookup_elem(&duties, &key);
-    return duty ? *duty : 0;
+static __always_inline __u32 forwarder_role(const struct packet* p, __u32 ifindex) {
+    const struct bier_forwarder_key key = {ifindex, p->ip_ethertype == ETHERTYPE_IPV6};
+    const __u32* role = bpf_map_lookup_elem(&forwarder_roles, &key);
+    return role ? *role : 0;
 }
 
-static __always_inline bool has_lost_duty(const struct packet* p, __u32 ifindex) {
+static __always_inline bool has_role_lapsed(const struct packet* p, __u32 ifindex) {
     const __u64* until = element(&lease, 0);
-    return until && *until && bpf_ktime_get_coarse_ns() > *until && duty_on(p, ifindex) == BIER_DUTY_SHARED;
+    return until && *until && bpf_ktime_get_coarse_ns() > *until &&
+           forwarder_role(p, ifindex) == BIER_FORWARDER_LEASED;
 }
 
-static __always_inline bool is_designated(const struct packet* p, __u32 ifindex) {
-    if (duty_on(p, ifindex) && !has_lost_duty(p, ifindex)) return true;
+static __always_inline bool is_forwarder(const struct packet* p, __u32 ifindex) {
+    if (forwarder_role(p, ifindex) && !has_role_lapsed(p, ifindex)) return true;
     count_drop(BIER_DROP_NOT_DESIGNATED);
     return false;
 }
@@ -97,7 +98,7 @@ static __always_inline int deliver_next(struct __sk_buff* skb, struct packet* p,
     const struct bier_receiver* receiver = at(s, list_item(s, p->flow.receivers, index));
     const bool own_link = receiver->ifindex == p->own_link;
     if (receiver->on_link && !own_link) {
-        if (has_lost_duty(p, receiver->ifindex)) {
+        if (has_role_lapsed(p, receiver->ifindex)) {
             count_drop(BIER_DROP_NOT_DESIGNATED);
         } else if (p->ip_length > receiver->mtu) {
             count_drop(BIER_DROP_MTU_EXCEEDED);
@@ -219,7 +220,7 @@ static __always_inline int edge_receive(struct __sk_buff* skb) {
         count_drop(BIER_DROP_OVERLAY_FROM_OUTSIDE);
         return TC_ACT_SHOT;
     }
-    if (!comes_from_its_source(skb, p, s) || !is_designated(p, skb->ifindex)) return TC_ACT_UNSPEC;
+    if (!comes_from_its_source(skb, p, s) || !is_forwarder(p, skb->ifindex)) return TC_ACT_UNSPEC;
     if (is_unfinished(skb)) return send_to_finisher(skb, s, MARK_FROM_EDGE);
     return forward_from_edge(skb, p, s);
 }
@@ -234,7 +235,7 @@ static __always_inline int edge_send(struct __sk_buff* skb) {
     // The kernel may send, say, an ICMP error in the middle of our forwarding, so this has a `packet` of its
     // own.
     struct packet* p = element(&packets, 1);
-    if (!s || !p || !is_forwardable(skb, p) || p->flow.is_overlay || !is_designated(p, skb->ifindex))
+    if (!s || !p || !is_forwardable(skb, p) || p->flow.is_overlay || !is_forwarder(p, skb->ifindex))
         return TC_ACT_UNSPEC;
     const __u32 mark = skb->mark;
     skb->mark = MARK_FROM_PROGRAM | (skb->ifindex & MARK_IFINDEX);

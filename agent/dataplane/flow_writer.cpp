@@ -11,7 +11,7 @@ FlowWriter::FlowWriter(io::EventLoop& loop, Arena& arena, const Programs::Descri
     : arena_(arena),
       flow_map_(fds.flows, "flows"),
       sources_(loop, arena, fds.sources),
-      duty_map_(fds.duties, "edge interfaces"),
+      role_map_(fds.forwarder_roles, "edge interfaces"),
       lease_map_(fds.lease) {}
 
 void FlowWriter::update(const bier::FlowChanges& changes) {
@@ -47,12 +47,12 @@ void FlowWriter::set_roles(const bier::EdgeRoles& roles) {
     for (const IpAddress& group : std::exchange(overlay_groups_, roles.overlay_groups)) write({group});
     for (const IpAddress& group : overlay_groups_) write({group});
 
-    decltype(duty_map_)::Content duties;
-    for (const auto& duty : roles.designated) {
-        duties[{duty.first.value, duty.second == Family::ipv6}] =
-            roles.shared.contains(duty) ? BIER_DUTY_SHARED : BIER_DUTY_SOLE;
+    decltype(role_map_)::Content encoded;
+    for (const auto& link : roles.designated) {
+        encoded[{link.first.value, link.second == Family::ipv6}] =
+            roles.shared.contains(link) ? BIER_FORWARDER_LEASED : BIER_FORWARDER_SOLE;
     }
-    duties_written_ = duty_map_.assign(duties);
+    roles_written_ = role_map_.assign(encoded);
 }
 
 void FlowWriter::set_lease(Time until) const {
@@ -91,7 +91,7 @@ void FlowWriter::set_sources(const std::set<IfIndex>& edge, const RouteTable& ro
 
 std::optional<Error> FlowWriter::failure() const {
     if (!failed_.empty()) return failed_.begin()->second;
-    if (!duties_written_) return duties_written_.error();
+    if (!roles_written_) return roles_written_.error();
     return sources_.failure();
 }
 

@@ -19,7 +19,7 @@ public:
     /// Writes all flows again if anything that they are encoded from has changed, or if one had failed.
     void set_surroundings(const bier::Tables& tables, const Ports& ports);
     void set_roles(const bier::EdgeRoles& roles);
-    /// Shared duties end at `until`. An earlier process's programs heed this too.
+    /// The forwarder roles on shared links end at `until`. An earlier process's programs heed this too.
     void set_lease(Time until) const;
     /// Sources within the prefix are accepted on any of these sorted interfaces. An empty list hides a
     /// shorter prefix.
@@ -51,7 +51,7 @@ private:
     Arena& arena_;
     MirroredMap<bier_flow_key, bier_flow> flow_map_;
     SourceWriter sources_;
-    MirroredMap<bier_duty_key, uint32_t> duty_map_;
+    MirroredMap<bier_forwarder_key, uint32_t> role_map_;
     int lease_map_;
     std::map<bier::SubDomainId, Ingress> ingress_;
     Ports ports_;
@@ -61,7 +61,7 @@ private:
     std::map<uint32_t, std::set<bier::FlowKey>> with_source_;  ///< By bier_group_bucket().
     std::map<bier::FlowKey, Error> failed_;
     std::map<IpPrefix, std::vector<IfIndex>> whole_sources_;  ///< Only for set_sources().
-    Result<> duties_written_;
+    Result<> roles_written_;
 };
 
 }  // namespace bierd::dataplane

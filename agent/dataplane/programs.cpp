@@ -123,7 +123,7 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
                      .relay_epoch = bpf_map__fd(maps.relay_epoch),
                      .flows = bpf_map__fd(maps.flows),
                      .sources = bpf_map__fd(maps.sources),
-                     .duties = bpf_map__fd(maps.duties),
+                     .forwarder_roles = bpf_map__fd(maps.forwarder_roles),
                      .lease = bpf_map__fd(maps.lease),
                      .tunnel_ends = bpf_map__fd(maps.tunnel_ends),
                      .totals = bpf_map__fd(maps.totals),

@@ -16,7 +16,7 @@ class Programs {
 public:
     struct Descriptors {
         int xdp, xdp_relay, xdp_copy, core, edge_in, edge_out, finisher;
-        int state, single_ports, port_groups, port_parts, relay_epoch, flows, sources, duties, lease,
+        int state, single_ports, port_groups, port_parts, relay_epoch, flows, sources, forwarder_roles, lease,
             tunnel_ends, totals, bift_counters, neighbor_counters, events, captures;
     };
 
