@@ -45,4 +45,11 @@ void BiftIds::retain(const Table& table) {
     });
 }
 
+std::optional<BiftIds::Key> own_bift_id(std::span<const bier::Encapsulation> ranges, unsigned si) {
+    for (const bier::Encapsulation& range : ranges) {
+        if (si <= range.max_si) return BiftIds::Key{range.type, bier::BiftId(range.first_id.value + si)};
+    }
+    return std::nullopt;
+}
+
 }  // namespace bierd::dataplane

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <map>
+#include <optional>
+#include <span>
 
-#include "bier/types.h"
+#include "bier/advertisement.h"
 #include "dataplane/arena.h"
 
 namespace bierd::dataplane {
@@ -29,5 +31,9 @@ private:
     Table published_;
     Table pages_;
 };
+
+/// Our id for a set, from the first of our ranges that covers it. Which one makes no difference on the wire:
+/// each copy gets the encapsulation and the id of its neighbour.
+std::optional<BiftIds::Key> own_bift_id(std::span<const bier::Encapsulation> ranges, unsigned si);
 
 }  // namespace bierd::dataplane

@@ -228,19 +228,17 @@ void Dataplane::write_down_flags() {
 
 void Dataplane::send(const bier::Packet& packet) {
     const bier::Bifts* bifts = bier::find_bifts(*tables_, packet.sub_domain, packet.header.bits.bsl());
-    if (bifts == nullptr || packet.si >= bifts->set_count()) return;
-    const auto own = std::ranges::find_if(bifts->encapsulations,
-                                          [&](const auto& range) { return packet.si <= range.max_si; });
+    const auto own_id = bifts != nullptr ? own_bift_id(bifts->encapsulations, packet.si) : std::nullopt;
+    if (!own_id) return;
     bier::Header header = packet.header;
-    header.type = own->type;
-    header.bift_id = bier::BiftId(own->first_id.value + packet.si);
+    std::tie(header.type, header.bift_id) = *own_id;
 
     Writer frame;
-    frame.zeros(2 * sizeof(MacAddress)).u16(bier::ethertype_of(own->type));
+    frame.zeros(2 * sizeof(MacAddress)).u16(bier::ethertype_of(header.type));
     header.write(frame);
     frame.bytes(packet.payload);
     const sockaddr_ll to{.sll_family = AF_PACKET,
-                         .sll_protocol = htons(bier::ethertype_of(own->type)),
+                         .sll_protocol = htons(bier::ethertype_of(header.type)),
                          .sll_ifindex = static_cast<int>(arena_.control().finisher_ifindex)};
     if (sendto(sender_.get(), frame.view().data(), frame.size(), 0, reinterpret_cast<const sockaddr*>(&to),
                sizeof to) < 0) {

@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "bier/header.h"
+#include "dataplane/bift_ids.h"
 
 namespace bierd::dataplane {
 
@@ -12,7 +13,8 @@ FlowWriter::FlowWriter(io::EventLoop& loop, Arena& arena, const Programs::Descri
       flow_map_(fds.flows, "flows"),
       sources_(loop, arena, fds.sources),
       role_map_(fds.forwarder_roles, "edge interfaces"),
-      lease_map_(fds.lease) {}
+      lease_map_(fds.lease),
+      retry_(loop, [this] { retry(); }) {}
 
 void FlowWriter::update(const bier::FlowChanges& changes) {
     for (const auto& [key, flow] : changes) {
@@ -35,24 +37,48 @@ void FlowWriter::set_surroundings(const bier::Tables& tables, const Ports& ports
     std::map<bier::SubDomainId, Ingress> ingress;
     for (const bier::Bifts& bifts : tables) {
         if (bifts.imposes)
-            ingress[bifts.sub_domain] = {bifts.encapsulations.front(), bifts.own_id, bifts.ttl};
+            ingress[bifts.sub_domain] = {bifts.bsl, bifts.encapsulations, bifts.own_id, bifts.ttl};
     }
-    if (ingress == ingress_ && ports == ports_ && failed_.empty()) return;
+    if (ingress == ingress_ && ports == ports_) return;
     ingress_ = std::move(ingress);
     ports_ = ports;
     for (const auto& [key, flow] : flows_) write(key);
 }
 
 void FlowWriter::set_roles(const bier::EdgeRoles& roles) {
-    for (const IpAddress& group : std::exchange(overlay_groups_, roles.overlay_groups)) write({group});
-    for (const IpAddress& group : overlay_groups_) write({group});
+    const bier::EdgeRoles former = std::exchange(roles_, roles);
+    for (const IpAddress& group : former.overlay_groups) write({group});
+    for (const IpAddress& group : roles_.overlay_groups) write({group});
+    write_roles();
+}
 
+void FlowWriter::write_roles() {
     decltype(role_map_)::Content encoded;
-    for (const auto& link : roles.designated) {
+    for (const auto& link : roles_.designated) {
         encoded[{link.first.value, link.second == Family::ipv6}] =
-            roles.shared.contains(link) ? BIER_FORWARDER_LEASED : BIER_FORWARDER_SOLE;
+            roles_.shared.contains(link) ? BIER_FORWARDER_LEASED : BIER_FORWARDER_SOLE;
     }
     roles_written_ = role_map_.assign(encoded);
+    if (!roles_written_) retry_.schedule();
+}
+
+// The flows take turns, so that those which never fit do not keep out the others.
+void FlowWriter::retry() {
+    constexpr size_t flows_per_turn = 500;
+    if (!roles_written_) write_roles();
+    const size_t waiting = failed_.size();
+    for (size_t count = 0; count < std::min(waiting, flows_per_turn); ++count) {
+        const auto next = failed_.upper_bound(last_retried_);
+        last_retried_ = (next != failed_.end() ? next : failed_.begin())->first;
+        write(last_retried_);
+    }
+    if (failed_.empty() && roles_written_) {
+        retry_.reset();
+    } else if (failed_.size() < waiting) {
+        retry_.go_on();
+    } else {
+        retry_.schedule();
+    }
 }
 
 void FlowWriter::set_lease(Time until) const {
@@ -98,7 +124,7 @@ std::optional<Error> FlowWriter::failure() const {
 void FlowWriter::write(const bier::FlowKey& key) {
     const bier_flow_key map_key{.source = key.source ? to_bpf(*key.source) : bier_address{},
                                 .group = to_bpf(key.group)};
-    const bool is_overlay = std::ranges::find(overlay_groups_, key.group) != overlay_groups_.end();
+    const bool is_overlay = std::ranges::count(roles_.overlay_groups, key.group) > 0;
     const auto flow = flows_.find(key);
     failed_.erase(key);
     if (flow == flows_.end() && !is_overlay) {
@@ -120,6 +146,7 @@ void FlowWriter::write(const bier::FlowKey& key) {
     if (done) return;
     log::error("cannot install the flow to {}: {}", key.group, done.error().message);
     failed_[key] = done.error();
+    retry_.schedule();
 }
 
 void FlowWriter::note_source(const bier::FlowKey& key, bool present) {
@@ -142,26 +169,28 @@ Arena::Object FlowWriter::encode_impositions(const bier::FlowKey& key, const bie
         const auto found = ingress_.find(sub_domain);
         if (found == ingress_.end()) continue;
         const Ingress& ingress = found->second;
-        const bier::Encapsulation& own = ingress.encapsulation;
 
         std::map<unsigned, bier::BitString> sets;
         for (const bier::BfrId id : ids) {
-            const unsigned si = own.bsl.set_of(id);
-            if (id == ingress.own_id || si > own.max_si) continue;
+            if (id == ingress.own_id) continue;
             // RFC 8279 §5: a duplicate BFR-id has no entry, so replication clears its bit before any copy
             // leaves.
-            sets.try_emplace(si, own.bsl).first->second.set(own.bsl.position_of(id));
+            bier::BitString& bits = sets.try_emplace(ingress.bsl.set_of(id), ingress.bsl).first->second;
+            bits.set(ingress.bsl.position_of(id));
         }
         for (const auto& [si, bits] : sets) {
+            const std::optional<BiftIds::Key> own_id = own_bift_id(ingress.ranges, si);
+            if (!own_id) continue;
+            const auto [type, bift_id] = *own_id;
             Writer header;
-            bier::Header{.type = own.type,
-                         .bift_id = bier::BiftId(own.first_id.value + si),
+            bier::Header{.type = type,
+                         .bift_id = bift_id,
                          .ttl = ingress.ttl,
                          .proto = key.group.is_v4() ? bier::NextProtocol::ipv4 : bier::NextProtocol::ipv6,
                          .bfir_id = ingress.own_id,
                          .bits = bits}
                 .write(header);
-            bier_imposition imposition{.ethertype = htons(bier::ethertype_of(own.type))};
+            bier_imposition imposition{.ethertype = htons(bier::ethertype_of(type))};
             std::memcpy(imposition.header, header.view().data(), sizeof imposition.header);
             impositions.push_back(arena_.store(object_bytes(imposition, bits.bytes())));
         }

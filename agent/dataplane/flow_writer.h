@@ -7,16 +7,18 @@
 #include "dataplane/mirrored_map.h"
 #include "dataplane/port.h"
 #include "dataplane/programs.h"
+#include "dataplane/retry.h"
 #include "dataplane/source_writer.h"
 
 namespace bierd::dataplane {
 
+/// What cannot be written is tried again by a timer.
 class FlowWriter {
 public:
     FlowWriter(io::EventLoop& loop, Arena& arena, const Programs::Descriptors& fds);
 
     void update(const bier::FlowChanges& changes);
-    /// Writes all flows again if anything that they are encoded from has changed, or if one had failed.
+    /// Writes all flows again if anything that they are encoded from has changed.
     void set_surroundings(const bier::Tables& tables, const Ports& ports);
     void set_roles(const bier::EdgeRoles& roles);
     /// The forwarder roles on shared links end at `until`. An earlier process's programs heed this too.
@@ -36,7 +38,8 @@ public:
 private:
     /// What imposition takes from a sub-domain's tables.
     struct Ingress {
-        bier::Encapsulation encapsulation;
+        bier::Bsl bsl;
+        std::vector<bier::Encapsulation> ranges;
         bier::BfrId own_id;
         uint8_t ttl = 0;
 
@@ -44,6 +47,8 @@ private:
     };
 
     void write(const bier::FlowKey& key);
+    void write_roles();
+    void retry();
     void note_source(const bier::FlowKey& key, bool present);
     Arena::Object encode_impositions(const bier::FlowKey& key, const bier::Flow& flow);
     Arena::Object encode_receivers(const bier::Flow& flow);
@@ -55,13 +60,15 @@ private:
     int lease_map_;
     std::map<bier::SubDomainId, Ingress> ingress_;
     Ports ports_;
-    std::vector<IpAddress> overlay_groups_;
+    bier::EdgeRoles roles_;
     std::map<bier::FlowKey, bier::Flow> flows_;
     std::map<bier::FlowKey, std::array<Arena::Object, 2>> objects_;
     std::map<uint32_t, std::set<bier::FlowKey>> with_source_;  ///< By bier_group_bucket().
     std::map<bier::FlowKey, Error> failed_;
     std::map<IpPrefix, std::vector<IfIndex>> whole_sources_;  ///< Only for set_sources().
     Result<> roles_written_;
+    bier::FlowKey last_retried_;
+    Retry retry_;
 };
 
 }  // namespace bierd::dataplane

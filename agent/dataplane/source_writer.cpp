@@ -19,16 +19,15 @@ bier_source_key source_key_of(const IpPrefix& prefix) {
 }  // namespace
 
 SourceWriter::SourceWriter(io::EventLoop& loop, Arena& arena, int map)
-    : arena_(arena), map_(map), retry_timer_(loop, [this] { retry(); }) {}
+    : arena_(arena), map_(map), retry_(loop, [this] { retry(); }) {}
 
 void SourceWriter::set(const IpPrefix& prefix, const std::vector<IfIndex>& interfaces) {
-    const bool is_first_failure = failed_.empty();
     failed_.erase(prefix);
     const Result<> written = write(prefix, interfaces);
     if (written) return;
     log::error("cannot install the sources in {}: {}", prefix, written.error().message);
     last_error_ = written.error();
-    if (is_first_failure) retry_timer_.set(io::EventLoop::now() + 1s);
+    retry_.schedule();
     if (failed_.size() < max_failed_sources) {
         failed_[prefix] = interfaces;
     } else {
@@ -97,12 +96,12 @@ void SourceWriter::retry() {
         const Result<> written = write(prefix, interfaces);
         if (!written) {
             last_error_ = written.error();
-            retry_timer_.set(io::EventLoop::now() + 1s);
+            retry_.schedule();
             return;
         }
         failed_.erase(failed_.begin());
     }
-    if (!failed_.empty()) retry_timer_.set(io::EventLoop::now());
+    failed_.empty() ? retry_.reset() : retry_.go_on();
 }
 
 }  // namespace bierd::dataplane

@@ -3,7 +3,7 @@
 
 #include "base/link.h"
 #include "dataplane/arena.h"
-#include "io/event_loop.h"
+#include "dataplane/retry.h"
 
 namespace bierd::dataplane {
 
@@ -34,7 +34,7 @@ private:
     std::map<IpPrefix, std::vector<IfIndex>> failed_;
     size_t given_up_ = 0;  ///< Failures for which `failed_` had no room.
     Error last_error_;
-    io::Timer retry_timer_;
+    Retry retry_;
 };
 
 }  // namespace bierd::dataplane

@@ -180,6 +180,13 @@ void Bench::run_loop() {
     dataplane_->wait_for_groups();
 }
 
+bool Bench::eventually(const std::function<bool()>& condition) {
+    for (const Time end = io::EventLoop::now() + 10s; !condition(); run_loop()) {
+        if (io::EventLoop::now() > end) return false;
+    }
+    return true;
+}
+
 std::map<std::string, uint64_t> Bench::drops(const std::map<std::string, uint64_t>& expected) const {
     std::map<std::string, uint64_t> found;
     const Time end = io::EventLoop::now() + 5s;

@@ -54,6 +54,8 @@ public:
     std::vector<Frame> receive(size_t count);
     /// Lets the agent's side handle its events.
     void run_loop();
+    /// Runs the loop until the condition holds. False if it has not after ten seconds.
+    bool eventually(const std::function<bool()>& condition);
     /// The drops that are not zero, once they are `expected` or time has run out.
     std::map<std::string, uint64_t> drops(const std::map<std::string, uint64_t>& expected) const;
 

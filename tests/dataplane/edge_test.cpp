@@ -74,6 +74,43 @@ TEST_CASE("RFC 8296 §3: imposition makes one packet for each set, and also serv
     CHECK(bench.dataplane().counts().totals.imposed == 4);
 }
 
+TEST_CASE("RFC 8296 §3: imposition takes any of our ranges that covers the set") {
+    if (!can_load_bpf()) return;
+    EdgeBench bench;
+    bench.set_flow("239.1.1.1", nullptr, {1, 300}, {});
+    for (const size_t short_range : {0, 1}) {
+        CAPTURE(short_range);
+        bier::Bifts bifts = make_bifts(256, {{1, Bench::neighbor(0, 0)}, {300, Bench::neighbor(1, 1)}}, 5, 1);
+        bifts.encapsulations[short_range].max_si = 0;
+        bench.commit({bifts});
+        bench.send_ip(2, datagram("203.0.113.10", "239.1.1.1", 9));
+        const std::vector<Frame> frames = bench.receive(2);
+        REQUIRE(frames.size() == 2);
+        Bytes imposed = bier_bytes({.bift_id = 2001, .entropy = entropy_in(frames[0])}, {44},
+                                   datagram("203.0.113.10", "239.1.1.1", 8));
+        imposed[11] = 5;  // BFIR-id
+        CHECK(frames[1] == copy_for(Bench::neighbor(1, 1), {}, imposed));
+    }
+}
+
+TEST_CASE("a flow that found the table full is written once there is room, without being asked again") {
+    if (!can_load_bpf()) return;
+    EdgeBench bench;
+    dataplane::FlowWriter& flows = bench.dataplane().flows();
+    // The overlay's group has the remaining place.
+    bier::FlowChanges others;
+    for (uint32_t number = 1; number < BIER_MAX_FLOWS; ++number)
+        others[{IpAddress::v4(0xef020000 + number)}] = bier::Flow{};
+    flows.update(others);
+    bench.set_flow("239.1.1.1", nullptr, {1}, {});
+    CHECK(bench.dataplane().problems().at(0).kind == "map-full");
+
+    flows.update({{others.begin()->first, std::nullopt}});
+    CHECK(bench.eventually([&] { return bench.dataplane().problems().empty(); }));
+    bench.send_ip(2, datagram("203.0.113.10", "239.1.1.1", 9));
+    CHECK(bench.receive(1).size() == 1);
+}
+
 TEST_CASE("(S,G) hides (*,G), and the entropy follows the flow, fragments included") {
     if (!can_load_bpf()) return;
     EdgeBench bench;
@@ -108,7 +145,7 @@ TEST_CASE("what must not enter the domain does not, and is counted") {
     Counted expected = {{"ip-ttl-expired", 1}, {"overlay-from-outside", 1}, {"wrong-interface", 2}};
     CHECK(bench.drops(expected) == expected);
 
-    // The duty on a shared link ends with the agent's lease.
+    // The forwarder role on a shared link ends with the agent's lease.
     bench.roles.shared = bench.roles.designated;
     bench.dataplane().flows().set_roles(bench.roles);
     bench.dataplane().flows().set_lease(io::EventLoop::now() - 1s);
