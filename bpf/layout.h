@@ -144,7 +144,7 @@ struct bier_port {
 
 // The words that change in place, each with one store.
 struct bier_control {
-    __u64 tc_ports;       // BIER_PORT_NEEDS_TC, and the ports with a gateway that is down.
+    __u64 tc_ports;       // BIER_PORT_NEEDS_TC, numbers not in use, and ports with a gateway that is down.
     __u64 relay_ports;    // Every set of these has its parts.
     __u64 capture_until;  // On the monotonic clock; zero while capture is off.
     __u32 finisher_ifindex;

@@ -35,7 +35,7 @@ void Arena::map_up_to(size_t end) {
     if (wanted <= mapped_) return;
     if (mmap(reinterpret_cast<uint8_t*>(state_) + mapped_, wanted - mapped_, PROT_READ | PROT_WRITE,
              MAP_SHARED | MAP_FIXED, state_map_, static_cast<off_t>(mapped_)) == MAP_FAILED) {
-        throw std::runtime_error(io::system_failure("map the table memory").error().message);
+        throw ArenaFull(io::system_failure("map the table memory").error().message);
     }
     mapped_ = wanted;
 }
@@ -87,14 +87,7 @@ Arena::Object Arena::make_object(size_t size, std::vector<Object> children) {
 
 uint32_t Arena::take_space(uint32_t size) {
     reclaim();
-    auto best = free_by_size_.lower_bound({size, 0});
-    // Thousands of flows may fail in a row, and must not wait for a grace period each.
-    if (best == free_by_size_.end() && io::EventLoop::now() >= no_waiting_until_) {
-        grace_.worker().wait();
-        reclaim();
-        best = free_by_size_.lower_bound({size, 0});
-        if (best == free_by_size_.end()) no_waiting_until_ = io::EventLoop::now() + 1s;
-    }
+    const auto best = free_by_size_.lower_bound({size, 0});
     if (best == free_by_size_.end())
         throw ArenaFull(fmt::format("the {} MiB of table memory are full", size_ >> 20));
     const auto [free_size, offset] = *best;

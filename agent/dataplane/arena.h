@@ -14,6 +14,7 @@
 
 namespace bierd::dataplane {
 
+/// Nothing waits for space that is about to be free, so the same request may succeed a grace period later.
 struct ArenaFull : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
@@ -72,7 +73,6 @@ private:
     size_t mapped_ = 0;
     size_t bytes_used_ = 0;
     uint64_t bytes_written_ = 0;
-    Time no_waiting_until_;
 
     std::map<uint32_t, uint32_t> free_by_offset_;
     std::set<std::pair<uint32_t, uint32_t>> free_by_size_;

@@ -32,17 +32,20 @@ struct InterfaceState {
 /// What bierd has done to the machine's interfaces, and how to undo it.
 class Attachments {
 public:
-    /// Looks for what an earlier process left.
+    /// Looks for what an earlier process left. Throws std::runtime_error.
     Attachments(const std::filesystem::path& run_dir, const std::filesystem::path& pin_dir,
                 const Links& links);
 
     /// An earlier process's programs are forwarding.
     bool inherited() const { return inherited_; }
 
-    /// Brings each interface to what its role asks for. Earlier programs are replaced atomically.
-    void reconcile(const Programs& programs, const kernel::Devices& devices, const InterfaceRoles& roles,
-                   Mode mode, const io::Callback& before_xdp_goes);
-    void remove_all();
+    /// Brings each interface to what its role asks for. Earlier programs are replaced atomically. Many
+    /// drivers free their XDP queues with the program, so `xdp_targets`, to which frames may be on their way,
+    /// keep theirs until a later call. Fails if something had to be left as it was, for a later call too.
+    Result<> reconcile(const Programs& programs, const kernel::Devices& devices, const InterfaceRoles& roles,
+                       Mode mode, const std::set<IfIndex>& xdp_targets);
+    /// After a failure, the record of what is left stays.
+    Result<> remove_all();
 
     const std::map<IfIndex, InterfaceState>& states() const { return states_; }
 
@@ -55,17 +58,24 @@ private:
         bool operator==(const Wish&) const = default;
     };
 
-    bool has_drifted(IfIndex interface, const Programs& programs) const;
-    void apply(const Programs* programs, IfIndex interface, const Wish& wish);
-    void set_all_multicast(IfIndex interface, bool wanted, bool is_on);
+    void forget_missing(const Links& links);
+    Result<> update(const Programs& programs, const Link& link, const Wish& wish);
+    Result<bool> has_drifted(IfIndex interface, const Programs& programs) const;
+    Result<> apply(const Programs* programs, IfIndex interface, const Wish& wish);
+    Result<InterfaceState> place_filters(const Programs* programs, IfIndex interface, const Wish& wish);
+    Result<> ensure_qdisc(IfIndex interface);
+    Result<> remove_unwanted_xdp(const std::set<IfIndex>& xdp_targets);
+    Result<> set_all_multicast(IfIndex interface, bool wanted, bool is_on);
     void save() const;
 
     io::StateFile file_;
     bool inherited_ = false;
+    bool was_cut_short_ = false;
     std::set<uint32_t> xdp_ids_;
     std::set<IfIndex> qdiscs_made_;
     std::set<IfIndex> all_multicast_set_;
-    /// Nothing for an interface that holds the programs of an earlier process.
+    std::set<IfIndex> unwanted_xdp_;  ///< These may still hold an XDP program of ours.
+    /// Nothing for an interface that holds the programs of an earlier process, or whose change was cut short.
     std::map<IfIndex, std::optional<Wish>> applied_;
     std::map<IfIndex, InterfaceState> states_;
 };

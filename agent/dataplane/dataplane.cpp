@@ -53,10 +53,18 @@ void Dataplane::activate() {
     active_ = true;
     counters_.rebase();
     update_ports();
-    // The relay of an earlier process holds on to its programs and maps.
+}
+
+// No interface holds the programs of an earlier process any more.
+void Dataplane::finish_takeover() {
+    has_taken_over_ = true;
+    // Its relay holds on to its programs and maps.
     if (find_link(devices_.links, relay_entry) != nullptr) {
         grace_.start_after_jobs();
-        grace_.worker().post([] { kernel::remove_veth(relay_entry); });
+        grace_.worker().post([] {
+            if (const auto removed = kernel::remove_veth(relay_entry); !removed)
+                log::warning("{}", removed.error().message);
+        });
     }
     if (const auto pinned = programs_.pin(directories_.pins); !pinned) {
         log::warning("{}. Forwarding will outlive a restart, but the counters will not",
@@ -66,12 +74,16 @@ void Dataplane::activate() {
 
 void Dataplane::remove_all() {
     active_ = false;
-    attachments_.remove_all();
+    if (const auto removed = attachments_.remove_all(); !removed) {
+        log::error("{}; `bierd --cleanup` removes what is left", removed.error().message);
+        return;
+    }
     Programs::unpin(directories_.pins);
 }
 
 void clean_up(const Directories& directories, const Links& links) {
-    Attachments(directories.run, directories.pins, links).remove_all();
+    const auto removed = Attachments(directories.run, directories.pins, links).remove_all();
+    if (!removed) throw std::runtime_error(removed.error().message);
     Programs::unpin(directories.pins);
 }
 
@@ -94,24 +106,52 @@ void Dataplane::update_finisher() {
     const Link* exit = find_link(devices_.links, finisher_exit);
     const bool works = entry != nullptr && exit != nullptr && entry->up;
     // Someone removed it, or took it down.
-    if (finisher_made_ ? !works : io::EventLoop::now() >= finisher_retry_at_) {
+    if (finisher_made_ ? !works : finisher_timer_.deadline() == never) {
         finisher_made_ = kernel::ensure_bare_veth(finisher_entry, finisher_exit, finisher_mtu);
-        finisher_retry_at_ = io::EventLoop::now() + 1s;
+        if (!finisher_made_) finisher_timer_.set(io::EventLoop::now() + 1s);
     }
     publish(arena_.control().finisher_ifindex, entry != nullptr && finisher_made_ ? entry->index.value : 0);
 }
 
 void Dataplane::update_ports() {
-    // Many drivers free their XDP queues with the program, so nothing may be on its way to them by then.
-    const auto before_xdp_goes = [this] {
-        publish(arena_.control().tc_ports, ~0ULL);
-        grace_.start_after_jobs();
-        grace_.worker().wait();
-    };
-    if (active_) attachments_.reconcile(programs_, devices_, roles_, settings_.mode, before_xdp_goes);
+    if (active_) update_attachments();
+    log_paths();
     std::set<IfIndex> xdp_senders;
     for (const auto& [index, state] : attachments_.states()) {
         if (state.xdp_sends) xdp_senders.insert(index);
+    }
+    groups_.set_ports(xdp_senders);
+
+    Ports ports;
+    for (const auto& [index, link] : devices_.links) {
+        if ((roles_.core.contains(index) || roles_.edge.contains(index)) &&
+            devices_.details.at(index).is_ethernet)
+            ports[index] = {link.mac, link.mtu, groups_.number_of(index)};
+    }
+    publish_ports(ports);
+    const bool have_changed = ports != ports_;
+    ports_ = std::move(ports);
+    write_down_flags();
+    if (have_changed) write_tables();
+    follow_xdp_targets(xdp_senders);
+}
+
+void Dataplane::update_attachments() {
+    std::erase_if(xdp_targets_,
+                  [this](const auto& port) { return port.second && grace_.has_passed(*port.second); });
+    std::set<IfIndex> targets;
+    for (const auto& [index, until] : xdp_targets_) targets.insert(index);
+    attached_ = attachments_.reconcile(programs_, devices_, roles_, settings_.mode, targets);
+    attachments_retry_.follow(attached_.has_value());
+    if (!attached_) {
+        log::warning("{}; the programs stay as they are for now", attached_.error().message);
+    } else if (!has_taken_over_) {
+        finish_takeover();
+    }
+}
+
+void Dataplane::log_paths() {
+    for (const auto& [index, state] : attachments_.states()) {
         if (!roles_.core.contains(index) && !state.failure) continue;
         const std::string path = state.failure       ? "forwards nothing: " + state.failure->message
                                  : state.why_not_xdp ? "falls back to TC: " + state.why_not_xdp->message
@@ -122,23 +162,37 @@ void Dataplane::update_ports() {
     }
     std::erase_if(logged_paths_,
                   [this](const auto& entry) { return !attachments_.states().contains(entry.first); });
-    groups_.set_ports(xdp_senders);
+}
 
-    Ports ports;
-    for (const auto& [index, link] : devices_.links) {
-        if (!(roles_.core.contains(index) || roles_.edge.contains(index)) ||
-            !devices_.details.at(index).is_ethernet)
-            continue;
-        const Port& port = ports[index] = {link.mac, link.mtu, groups_.number_of(index)};
+void Dataplane::publish_ports(const Ports& ports) {
+    const auto shared_for = [this](IfIndex index) -> bier_port& {
+        return arena_.control().ports[index.value % BIER_IFINDEX_BUCKETS];
+    };
+    const auto receives_in_xdp = [&](IfIndex index) {
         const auto state = attachments_.states().find(index);
-        if (state == attachments_.states().end() || !state->second.xdp_receives) continue;
-        bier_port& shared = arena_.control().ports[index.value % BIER_IFINDEX_BUCKETS];
-        std::ranges::copy(link.mac.bytes, shared.mac);
-        // The last number stays, for the copies that are on their way.
-        if (port.xdp_number) publish(shared.number, *port.xdp_number);
+        return roles_.core.contains(index) && state != attachments_.states().end() &&
+               state->second.xdp_receives;
+    };
+    // An XDP program that has yet to be removed then takes no frame for ours.
+    for (const auto& [index, until] : xdp_targets_) {
+        if (!receives_in_xdp(index)) std::ranges::fill(shared_for(index).mac, 0xff);
     }
-    if (std::exchange(ports_, ports) != ports) write_tables();
-    write_down_flags();
+    for (const auto& [index, port] : ports) {
+        if (!receives_in_xdp(index)) continue;
+        std::ranges::copy(port.mac.bytes, shared_for(index).mac);
+        // The last number stays, for the copies that are on their way.
+        if (port.xdp_number) publish(shared_for(index).number, *port.xdp_number);
+    }
+}
+
+// To be called once no new frame can be given to any port but `senders`.
+void Dataplane::follow_xdp_targets(const std::set<IfIndex>& senders) {
+    for (const IfIndex index : senders) xdp_targets_[index] = std::nullopt;
+    for (auto& [index, until] : xdp_targets_) {
+        if (!until && !senders.contains(index)) until = grace_.start_after_jobs();
+    }
+    const bool any_is_leaving = active_ && xdp_targets_.size() > senders.size();
+    xdp_targets_timer_.set(any_is_leaving ? io::EventLoop::now() + 20ms : never);
 }
 
 void Dataplane::commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs) {
@@ -173,14 +227,18 @@ void Dataplane::write_tables() {
         log::error("the new BIFTs do not fit, so the old ones stay: {}; raise dataplane.table-memory",
                    full.what());
         tables_written_ = fail("table-memory", "the BIFTs in the kernel are out of date: {}", full.what());
+        tables_retry_.schedule();
         return;
     }
+    ports_in_tables_ = ports_;
+    write_down_flags();
     // Flows move to their new BIFT-ids while the old ones still work.
     flows_.set_surroundings(*tables_, ports_);
     bift_ids_.retain(ids);
     counters_.sweep();
     gateways_.sweep();
     tables_written_ = {};
+    tables_retry_.reset();
 }
 
 // When a BIFT gets another id, the neighbours use the former one until they have heard.
@@ -202,10 +260,15 @@ void Dataplane::keep_former_ids(const std::map<BiftKey, Arena::Object>& bifts, B
 }
 
 void Dataplane::set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers) {
-    decltype(tunnel_ends_)::Content ends;
-    for (const IpAddress& address : peers) ends[to_bpf(address)] = BIER_END_PEER;
-    for (const IpAddress& address : own) ends[to_bpf(address)] = BIER_END_OWN;
-    tunnel_ends_written_ = tunnel_ends_.assign(ends);
+    wanted_tunnel_ends_.clear();
+    for (const IpAddress& address : peers) wanted_tunnel_ends_[to_bpf(address)] = BIER_END_PEER;
+    for (const IpAddress& address : own) wanted_tunnel_ends_[to_bpf(address)] = BIER_END_OWN;
+    write_tunnel_ends();
+}
+
+void Dataplane::write_tunnel_ends() {
+    tunnel_ends_written_ = tunnel_ends_.assign(wanted_tunnel_ends_);
+    tunnel_ends_retry_.follow(tunnel_ends_written_.has_value());
 }
 
 void Dataplane::set_down(const std::set<Gateway>& gateways) {
@@ -215,7 +278,14 @@ void Dataplane::set_down(const std::set<Gateway>& gateways) {
 
 void Dataplane::write_down_flags() {
     bier_control& control = arena_.control();
-    uint64_t tc_ports = BIER_PORT_NEEDS_TC;
+    // XDP sends only to ports whose number is still the one that the tables in the kernel have.
+    uint64_t tc_ports = ~BIER_PORT_NO_ROUTE;
+    for (const auto& [index, port] : ports_) {
+        const auto written = ports_in_tables_.find(index);
+        if (port.xdp_number && written != ports_in_tables_.end() &&
+            written->second.xdp_number == port.xdp_number)
+            tc_ports &= ~(1ULL << *port.xdp_number);
+    }
     for (const auto& [gateway, place] : gateways_.places()) {
         const bool down = place.index != 0 && down_.contains(gateway);
         if (control.gateway_down[place.index] != down) publish(control.gateway_down[place.index], down);
@@ -271,21 +341,25 @@ void Dataplane::handle_event(ByteView record) {
               .arrived_on = IfIndex(event.ifindex)});
 }
 
-void Dataplane::capture(Time until, std::function<void(const CapturedFrame&)> handle) {
+Result<> Dataplane::capture(Time until, std::function<void(const CapturedFrame&)> handle) {
     publish(arena_.control().capture_until, 0);
     captures_.reset();
-    if (!handle) return;
-    captures_.emplace(
-        loop_, programs_.fds().captures,
-        [handle = std::move(handle), start = io::EventLoop::now()](ByteView record) {
-            Reader in(record);
-            const auto head = take_head<bier_captured>(in);
-            const Time time{std::chrono::nanoseconds(head.time)};
-            // The ring may still hold the tail of an earlier capture.
-            if (time >= start)
-                handle({time, IfIndex(head.ifindex), head.outgoing != 0, head.length, in.rest()});
-        });
+    if (!handle) return {};
+    const auto on_record = [handle = std::move(handle), start = io::EventLoop::now()](ByteView record) {
+        Reader in(record);
+        const auto head = take_head<bier_captured>(in);
+        const Time time{std::chrono::nanoseconds(head.time)};
+        // The ring may still hold the tail of an earlier capture.
+        if (time >= start) handle({time, IfIndex(head.ifindex), head.outgoing != 0, head.length, in.rest()});
+    };
+    try {
+        captures_.emplace(loop_, programs_.fds().captures, on_record);
+    } catch (const std::runtime_error& error) {
+        log::warning("no capture: {}", error.what());
+        return fail("system-call", "{}", error.what());
+    }
     publish(arena_.control().capture_until, std::chrono::nanoseconds(until.time_since_epoch()).count());
+    return {};
 }
 
 std::vector<Problem> Dataplane::problems() const {
@@ -293,7 +367,16 @@ std::vector<Problem> Dataplane::problems() const {
     const auto report = [&](const Error& error, const char* remedy) {
         found.push_back({std::string(error.reason), error.message, remedy});
     };
-    if (!finisher_made_)
+    constexpr const char* raise_limit =
+        "raise the limit on open files (LimitNOFILE, fs.file-max); bierd keeps trying";
+    if (!attached_) {
+        report({attached_.error().reason,
+                "the programs on the interfaces cannot be checked or changed: " + attached_.error().message},
+               raise_limit);
+    }
+    if (io::is_out_of_descriptors(finisher_made_))
+        report(finisher_made_.error(), raise_limit);
+    else if (!finisher_made_)
         report(finisher_made_.error(),
                "load the veth module and reload: joins, ping and senders with offloads need the pair");
     if (!tables_written_) report(tables_written_.error(), "raise dataplane.table-memory and restart");
@@ -313,6 +396,7 @@ std::vector<Problem> Dataplane::problems() const {
     }
     for (const auto& [index, state] : attachments_.states()) {
         const std::string& name = devices_.links.at(index).name;
+        if (state.failure && state.failure->reason == io::out_of_descriptors) continue;
         if (state.failure) {
             found.push_back({"attach-failed",
                              fmt::format("{} forwards nothing: {}", name, state.failure->message),

@@ -42,7 +42,8 @@ public:
 
     void configure(const Settings& settings);
     void set_interfaces(const kernel::Devices& devices, InterfaceRoles roles);
-    /// A packet sees the old BIFT or the new one. If the new ones do not fit, the old ones stay.
+    /// A packet sees the old BIFT or the new one. If the new ones do not fit, the old ones stay while a
+    /// timer tries again; a grace period, some milliseconds, may be all that they lack.
     void commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs);
     bool holds_latest_commit() const { return tables_written_.has_value(); }
     /// Tunnel packets are taken if they come from one of `peers` to one of `own`.
@@ -55,7 +56,7 @@ public:
 
     void send(const bier::Packet& packet);
     /// Reports BIER frames as they arrive and leave, until `until`. Without a handler, stops.
-    void capture(Time until, std::function<void(const CapturedFrame&)> handle);
+    Result<> capture(Time until, std::function<void(const CapturedFrame&)> handle);
 
     Counts counts() const { return counters_.read(); }
     const Arena& arena() const { return arena_; }
@@ -66,10 +67,18 @@ public:
         grace_.worker().wait();
         groups_.relay().wait();
     }
+    /// Makes the groups, and waits for the kernel's grace periods.
+    io::Worker& grace_worker() { return grace_.worker(); }
 
 private:
     void update_finisher();
     void update_ports();
+    void update_attachments();
+    void finish_takeover();
+    void log_paths();
+    void publish_ports(const Ports& ports);
+    void follow_xdp_targets(const std::set<IfIndex>& senders);
+    void write_tunnel_ends();
     void write_tables();
     void keep_former_ids(const std::map<BiftKey, Arena::Object>& bifts, BiftIds::Table& ids);
     void write_down_flags();
@@ -104,14 +113,24 @@ private:
     /// What each of our BIFT-ids means, and until when if it is no longer advertised.
     std::map<BiftIds::Key, std::pair<BiftKey, Time>> meanings_;
     io::Timer former_ids_timer_{loop_, [this] { write_tables(); }};
-    Time finisher_retry_at_;
+    Ports ports_in_tables_;  ///< They differ from `ports_` while the tables do not fit.
+    /// Where XDP frames may be on their way to. For a port that XDP no longer sends through, until when.
+    std::map<IfIndex, std::optional<GracePeriods::Ticket>> xdp_targets_;
+    io::Timer xdp_targets_timer_{loop_, [this] { update_ports(); }};
+    decltype(tunnel_ends_)::Content wanted_tunnel_ends_;
+    Retry tables_retry_{loop_, [this] { write_tables(); }};
+    Retry tunnel_ends_retry_{loop_, [this] { write_tunnel_ends(); }};
+    Retry attachments_retry_{loop_, [this] { update_ports(); }};
+    io::Timer finisher_timer_{loop_, [this] { update_finisher(); }};
+    bool has_taken_over_ = false;
+    Result<> attached_;
     std::map<IfIndex, std::string> logged_paths_;
     Result<> finisher_made_;
     Result<> tables_written_;
     Result<> tunnel_ends_written_;
 };
 
-/// Removes what a dead daemon left.
+/// Removes what a dead daemon left. Throws std::runtime_error.
 void clean_up(const Directories& directories, const Links& links);
 
 }  // namespace bierd::dataplane

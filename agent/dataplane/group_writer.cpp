@@ -28,7 +28,9 @@ void warn_of_missing_group() {
     log::warning("cannot make a group of ports, so their copies take TC: {}", std::strerror(errno));
 }
 
-void write_groups(const Programs::Descriptors& fds, const GroupChanges& changes) {
+/// Returns the groups that could not be made.
+std::vector<uint64_t> write_groups(const Programs::Descriptors& fds, const GroupChanges& changes) {
+    std::vector<uint64_t> failed;
     std::vector<uint64_t> removed;
     std::vector<uint64_t> added;
     std::vector<io::FileDescriptor> devmaps;
@@ -36,7 +38,10 @@ void write_groups(const Programs::Descriptors& fds, const GroupChanges& changes)
     for (const auto& [ports, members] : changes) {
         io::FileDescriptor devmap = members.empty() ? io::FileDescriptor() : make_group(fds, members);
         if (!devmap) {
-            if (!members.empty()) warn_of_missing_group();
+            if (!members.empty()) {
+                warn_of_missing_group();
+                failed.push_back(ports);
+            }
             removed.push_back(ports);
             continue;
         }
@@ -46,8 +51,13 @@ void write_groups(const Programs::Descriptors& fds, const GroupChanges& changes)
     }
     delete_groups(fds, removed);
     uint32_t count = added.size();
-    if (count > 0 && bpf_map_update_batch(fds.port_groups, added.data(), values.data(), &count, nullptr) != 0)
+    if (count > 0 &&
+        bpf_map_update_batch(fds.port_groups, added.data(), values.data(), &count, nullptr) != 0) {
         warn_of_missing_group();
+        failed.insert(failed.end(), added.begin(), added.end());
+        delete_groups(fds, added);
+    }
+    return failed;
 }
 
 }  // namespace
@@ -59,6 +69,7 @@ struct GroupWriter::Queue {
     Programs::Descriptors fds;
     std::mutex mutex;
     GroupChanges changes;
+    std::vector<uint64_t> failed;
     size_t additions = 0;
     size_t batch = least_batch;
 
@@ -68,8 +79,9 @@ struct GroupWriter::Queue {
         const bool was_full = std::exchange(additions, 0) >= batch;
         lock.unlock();
         const Time start = io::EventLoop::now();
-        write_groups(fds, taken);
+        const std::vector<uint64_t> missing = write_groups(fds, taken);
         lock.lock();
+        failed.insert(failed.end(), missing.begin(), missing.end());
         // Before Linux 6.8, a batch still waits once for each group.
         if (was_full)
             batch = io::EventLoop::now() - start < 100ms ? std::min(2 * batch, most_batch) : least_batch;
@@ -84,6 +96,11 @@ GroupWriter::GroupWriter(const Programs::Descriptors& fds, io::Worker& worker)
 bool GroupWriter::is_busy() const {
     const std::scoped_lock lock(queue_->mutex);
     return queue_->additions >= queue_->batch;
+}
+
+std::vector<uint64_t> GroupWriter::take_failed() {
+    const std::scoped_lock lock(queue_->mutex);
+    return std::exchange(queue_->failed, {});
 }
 
 void GroupWriter::add(uint64_t ports, std::vector<IfIndex> members) {

@@ -20,6 +20,8 @@ public:
     bool is_busy() const;
     void add(uint64_t ports, std::vector<IfIndex> members);
     void remove(uint64_t ports) { add(ports, {}); }
+    /// The groups that could not be made since the last call.
+    std::vector<uint64_t> take_failed();
 
 private:
     struct Queue;

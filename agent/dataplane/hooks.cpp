@@ -4,7 +4,7 @@
 #include <bpf/libbpf.h>
 #include <linux/if_link.h>
 
-#include "io/file_descriptor.h"
+#include "io/socket.h"
 #include "kernel/link_hooks.h"
 
 namespace bierd::dataplane {
@@ -45,25 +45,37 @@ bool is_ours(uint32_t id, const std::set<uint32_t>& ours) {
            std::string_view(info.name) == "bierd_xdp";
 }
 
+/// For a call of libbpf whose other errors mean that the thing is not there.
+Result<> check_reached(int result, std::string_view what) {
+    if (io::means_out_of_descriptors(-result)) return io::open_failure(what, -result);
+    return {};
+}
+
 }  // namespace
 
 Result<bool> ensure_clsact(IfIndex interface) {
     Hook hook(interface, BPF_TC_INGRESS | BPF_TC_EGRESS);
     const int result = bpf_tc_hook_create(&hook);
     if (result != 0 && result != -EEXIST)
-        return io::system_failure("add a clsact qdisc (CONFIG_NET_SCH_INGRESS)", -result);
+        return io::open_failure("add a clsact qdisc (CONFIG_NET_SCH_INGRESS)", -result);
     return result == 0;
 }
 
-void remove_clsact(IfIndex interface) {
+Result<> remove_clsact(IfIndex interface) {
+    const auto is_used = kernel::has_tc_filters(interface);
+    if (!is_used) return std::unexpected(is_used.error());
+    if (*is_used) return {};
     Hook hook(interface, BPF_TC_INGRESS | BPF_TC_EGRESS);
-    if (!kernel::has_tc_filters(interface)) bpf_tc_hook_destroy(&hook);
+    return check_reached(bpf_tc_hook_destroy(&hook), "remove a clsact qdisc");
 }
 
-bool has_filter(IfIndex interface, Filter filter) {
+Result<bool> has_filter(IfIndex interface, Filter filter) {
     const Hook hook(interface, filter);
     FilterPlace place(filter);
-    return bpf_tc_query(&hook, &place) == 0;
+    const int result = bpf_tc_query(&hook, &place);
+    if (const auto asked = check_reached(result, "look for a TC filter"); !asked)
+        return std::unexpected(asked.error());
+    return result == 0;
 }
 
 Result<> attach_filter(IfIndex interface, Filter filter, int program) {
@@ -73,21 +85,23 @@ Result<> attach_filter(IfIndex interface, Filter filter, int program) {
     place.flags = BPF_TC_F_REPLACE;
     const int result = bpf_tc_attach(&hook, &place);
     if (result != 0)
-        return io::system_failure("add a TC filter at priority 8279 (CONFIG_NET_CLS_BPF)", -result);
+        return io::open_failure("add a TC filter at priority 8279 (CONFIG_NET_CLS_BPF)", -result);
     return {};
 }
 
-void detach_filter(IfIndex interface, Filter filter) {
+Result<> detach_filter(IfIndex interface, Filter filter) {
     const Hook hook(interface, filter);
     const FilterPlace place(filter);
-    bpf_tc_detach(&hook, &place);
+    return check_reached(bpf_tc_detach(&hook, &place), "remove a TC filter");
 }
 
 Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ours) {
-    const uint32_t present = kernel::attached_xdp(interface);
+    const auto present = kernel::attached_xdp(interface);
+    if (!present) return std::unexpected(present.error());
     const uint32_t flags =
-        XDP_FLAGS_DRV_MODE | (present != 0 && is_ours(present, ours) ? 0 : XDP_FLAGS_UPDATE_IF_NOEXIST);
+        XDP_FLAGS_DRV_MODE | (*present != 0 && is_ours(*present, ours) ? 0 : XDP_FLAGS_UPDATE_IF_NOEXIST);
     const int error = -bpf_xdp_attach(static_cast<int>(interface.value), program, flags, nullptr);
+    if (io::means_out_of_descriptors(error)) return io::open_failure("attach an XDP program", error);
     switch (error) {
         case 0: return {};
         case EBUSY:
@@ -100,10 +114,12 @@ Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ou
     }
 }
 
-void detach_xdp(IfIndex interface, const std::set<uint32_t>& ours) {
-    const uint32_t present = kernel::attached_xdp(interface);
-    if (present != 0 && is_ours(present, ours))
-        bpf_xdp_detach(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, nullptr);
+Result<> detach_xdp(IfIndex interface, const std::set<uint32_t>& ours) {
+    const auto present = kernel::attached_xdp(interface);
+    if (!present) return std::unexpected(present.error());
+    if (*present == 0 || !is_ours(*present, ours)) return {};
+    return check_reached(bpf_xdp_detach(static_cast<int>(interface.value), XDP_FLAGS_DRV_MODE, nullptr),
+                         "remove an XDP program");
 }
 
 }  // namespace bierd::dataplane

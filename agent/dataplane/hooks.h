@@ -1,5 +1,6 @@
 // Our programs on the XDP and TC hooks of one interface. They are attached through netlink, not BPF links, so
-// that they stay when the process dies even where its pins do not.
+// that they stay when the process dies even where its pins do not. Each call opens a socket, so each
+// can fail with io::out_of_descriptors; those that ask or remove fail in no other way.
 #pragma once
 
 #include <set>
@@ -16,15 +17,15 @@ inline constexpr Filter all_filters[] = {Filter::core, Filter::edge_in, Filter::
 /// True if the qdisc had to be made.
 Result<bool> ensure_clsact(IfIndex interface);
 /// Leaves a qdisc that others have put filters on.
-void remove_clsact(IfIndex interface);
+Result<> remove_clsact(IfIndex interface);
 
-bool has_filter(IfIndex interface, Filter filter);
+Result<bool> has_filter(IfIndex interface, Filter filter);
 /// Replaces an earlier one of ours atomically.
 Result<> attach_filter(IfIndex interface, Filter filter, int program);
-void detach_filter(IfIndex interface, Filter filter);
+Result<> detach_filter(IfIndex interface, Filter filter);
 
 /// In the driver's mode. These touch a program only if its id is among `ours`, or its name shows it to be.
 Result<> attach_xdp(IfIndex interface, int program, const std::set<uint32_t>& ours);
-void detach_xdp(IfIndex interface, const std::set<uint32_t>& ours);
+Result<> detach_xdp(IfIndex interface, const std::set<uint32_t>& ours);
 
 }  // namespace bierd::dataplane

@@ -48,7 +48,19 @@ std::optional<uint8_t> PortGroups::number_of(IfIndex interface) const {
     return found == numbers_.end() ? std::nullopt : std::optional(found->second);
 }
 
+// Their packets go on asking for them, so that they are made once the shortage is over.
+void PortGroups::forget_failed_groups() {
+    const Time now = io::EventLoop::now();
+    if (now < next_forgetting_) return;
+    for (const uint64_t ports : writer_.take_failed()) {
+        // It may have been asked for again meanwhile, and made.
+        if (std::erase(groups_, ports) > 0) writer_.remove(ports);
+        next_forgetting_ = now + 1s;
+    }
+}
+
 void PortGroups::request(uint64_t ports) {
+    forget_failed_groups();
     if (std::ranges::find(groups_, ports) != groups_.end()) return;
     const NumberedPorts members = ports_in(ports);
     if (members.empty() || std::ssize(members) != std::popcount(ports)) return;

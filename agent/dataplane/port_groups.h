@@ -29,6 +29,7 @@ public:
     Relay& relay() { return relay_; }
 
 private:
+    void forget_failed_groups();
     bool is_in_devmaps(uint8_t number) const;
     NumberedPorts ports_in(uint64_t set) const;
 
@@ -41,6 +42,7 @@ private:
     std::array<GracePeriods::Ticket, BIER_MAX_PORTS> free_after_{};
     std::deque<uint64_t> groups_;  ///< Oldest first.
     Time next_replacement_;
+    Time next_forgetting_;
 };
 
 }  // namespace bierd::dataplane

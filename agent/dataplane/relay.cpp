@@ -19,9 +19,11 @@ Result<IfIndex> ensure_relay_pair(int program) {
     if (const auto spread = kernel::use_all_receive_queues(relay_exit); !spread)
         return std::unexpected(spread.error());
     const IfIndex exit(if_nametoindex(relay_exit.c_str()));
-    if (const auto attached = attach_xdp(exit, program, {kernel::attached_xdp(exit)}); !attached)
+    const IfIndex entry(if_nametoindex(relay_entry.c_str()));
+    if (exit.value == 0 || entry.value == 0) return io::system_failure("find the relay's veth pair");
+    if (const auto attached = attach_xdp(exit, program, {kernel::attached_xdp(exit).value_or(0)}); !attached)
         return fail("relay", "cannot attach to {}: {}", relay_exit, attached.error().message);
-    return IfIndex(if_nametoindex(relay_entry.c_str()));
+    return entry;
 }
 
 /// Every part that holds `port` and any of `others`, which are in the same block.
@@ -79,13 +81,14 @@ void Relay::admit(uint8_t port, IfIndex interface) {
     }
     const auto progress = std::make_shared<std::atomic<Progress>>(Progress::making);
     members_[port] = {interface, progress};
-    worker_.post([=, fds = fds_, relay = entry_] {
+    const auto make_parts = [=, fds = fds_, relay = entry_] {
         const bool written = write_parts(fds, {port, interface}, others, relay) &&
                              write_parts(fds, {port, interface}, others, {});
         if (!written)
             log::warning("cannot make the relay's groups, so some copies take TC: {}", std::strerror(errno));
         *progress = written ? Progress::ready : Progress::failed;
-    });
+    };
+    worker_.post(make_parts, [progress](const std::string&) { *progress = Progress::failed; });
 }
 
 // Its parts stay in the map, where no packet looks for them, until its number is used again.
@@ -99,7 +102,7 @@ void Relay::check(const Links& links) {
     const Link* exit = find_link(links, relay_exit);
     const auto entry = links.find(entry_);
     if (exit != nullptr && entry != links.end() && entry->second.up && entry->second.mtu == BIER_RELAY_MTU &&
-        kernel::attached_xdp(exit->index) == Programs::id_of(fds_.xdp_relay)) {
+        kernel::attached_xdp(exit->index).value_or(0) == Programs::id_of(fds_.xdp_relay)) {
         return;
     }
     entry_ = {};

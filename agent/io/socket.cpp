@@ -4,12 +4,18 @@
 
 namespace bierd::io {
 
+std::unexpected<Error> open_failure(std::string_view what, int error) {
+    std::unexpected<Error> failure = system_failure(what, error);
+    if (means_out_of_descriptors(error)) failure.error().reason = out_of_descriptors;
+    return failure;
+}
+
 Result<FileDescriptor> open_socket(int domain, int type, int protocol) {
     FileDescriptor fd(socket(domain, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol));
     if (fd) return fd;
     if (errno == EPERM)
         return fail("system-call", "cannot open a raw socket: run as root, or with CAP_NET_RAW");
-    return system_failure("open a socket");
+    return open_failure("open a socket");
 }
 
 SocketAddress::SocketAddress(const IpAddress& address, uint16_t port, IfIndex scope) {

@@ -11,6 +11,21 @@ namespace bierd::io {
 /// Non-blocking, and closed on exec. A refusal names the capability that is missing.
 Result<FileDescriptor> open_socket(int domain, int type, int protocol);
 
+/// The reason of an error that says nothing of what was asked for, and that may pass by itself.
+inline constexpr std::string_view out_of_descriptors = "out-of-descriptors";
+
+constexpr bool means_out_of_descriptors(int error) {
+    return error == EMFILE || error == ENFILE;
+}
+
+template <class T>
+bool is_out_of_descriptors(const Result<T>& result) {
+    return !result && result.error().reason == out_of_descriptors;
+}
+
+/// As system_failure(), for a call that opens a descriptor.
+std::unexpected<Error> open_failure(std::string_view what, int error = errno);
+
 template <class T>
 Result<> set_option(const FileDescriptor& socket, int level, int name, const T& value) {
     if (setsockopt(socket.get(), level, name, &value, sizeof value) == 0) return {};

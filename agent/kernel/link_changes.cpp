@@ -55,22 +55,23 @@ Result<> turn_offloads_off(const std::string& name) {
 }  // namespace
 
 Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end, uint32_t mtu) {
-    const Netlink socket(NETLINK_ROUTE);
-    if (!fetch_link(socket, 0, sending_end.c_str())) {
+    const auto socket = Netlink::open(NETLINK_ROUTE);
+    if (!socket) return std::unexpected(socket.error());
+    if (!fetch_link(*socket, 0, sending_end.c_str())) {
         auto made =
-            check(rtnl_link_veth_add(socket.get(), sending_end.c_str(), receiving_end.c_str(), getpid()),
+            check(rtnl_link_veth_add(socket->get(), sending_end.c_str(), receiving_end.c_str(), getpid()),
                   fmt::format("make the veth pair {} and {}", sending_end, receiving_end));
         if (!made) return made;
     }
     for (const std::string& name : {receiving_end, sending_end}) {
-        const auto link = fetch_link(socket, 0, name.c_str());
+        const auto link = fetch_link(*socket, 0, name.c_str());
         if (!link || rtnl_link_is_veth(link.get()) == 0)
             return fail("netlink", "the interface {} is not a veth of ours; rename it", name);
         // This fails, and is not needed, where the kernel has no IPv6.
-        std::ignore = change_link(socket, link.get(), [](rtnl_link* change) {
+        std::ignore = change_link(*socket, link.get(), [](rtnl_link* change) {
             rtnl_link_inet6_set_addr_gen_mode(change, IN6_ADDR_GEN_MODE_NONE);
         });
-        auto raised = change_link(socket, link.get(), [mtu](rtnl_link* change) {
+        auto raised = change_link(*socket, link.get(), [mtu](rtnl_link* change) {
             rtnl_link_set_mtu(change, mtu);
             rtnl_link_set_flags(change, IFF_UP | IFF_NOARP);
         });
@@ -87,17 +88,21 @@ Result<> use_all_receive_queues(const std::string& name) {
     return run_ethtool(name, &channels, "set the queues");
 }
 
-void remove_veth(const std::string& name) {
-    const Netlink socket(NETLINK_ROUTE);
-    const auto link = fetch_link(socket, 0, name.c_str());
-    if (link && rtnl_link_is_veth(link.get()) != 0) rtnl_link_delete(socket.get(), link.get());
+Result<> remove_veth(const std::string& name) {
+    const auto socket = Netlink::open(NETLINK_ROUTE);
+    if (!socket) return std::unexpected(socket.error());
+    const auto link = fetch_link(*socket, 0, name.c_str());
+    if (!link || rtnl_link_is_veth(link.get()) == 0) return {};
+    const int result = rtnl_link_delete(socket->get(), link.get());
+    return result == -NLE_NODEV ? Result<>() : check(result, "remove " + name);
 }
 
 Result<> set_all_multicast(IfIndex interface, bool on) {
-    const Netlink socket(NETLINK_ROUTE);
-    const auto link = fetch_link(socket, static_cast<int>(interface.value), nullptr);
+    const auto socket = Netlink::open(NETLINK_ROUTE);
+    if (!socket) return std::unexpected(socket.error());
+    const auto link = fetch_link(*socket, static_cast<int>(interface.value), nullptr);
     if (!link) return {};
-    return change_link(socket, link.get(), [on](rtnl_link* change) {
+    return change_link(*socket, link.get(), [on](rtnl_link* change) {
         (on ? rtnl_link_set_flags : rtnl_link_unset_flags)(change, IFF_ALLMULTI);
     });
 }

@@ -12,7 +12,7 @@ namespace bierd::kernel {
 Result<> ensure_bare_veth(const std::string& sending_end, const std::string& receiving_end, uint32_t mtu);
 Result<> use_all_receive_queues(const std::string& name);
 /// Leaves an interface of another kind alone.
-void remove_veth(const std::string& name);
+Result<> remove_veth(const std::string& name);
 
 Result<> set_all_multicast(IfIndex interface, bool on);
 

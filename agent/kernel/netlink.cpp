@@ -6,6 +6,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "io/socket.h"
+
 namespace bierd::kernel {
 namespace {
 
@@ -35,10 +37,29 @@ Result<> Verdict::as_result(std::string_view what) const {
     return netlink_failure(what, explanation.empty() ? std::strerror(error) : explanation, error == EPERM);
 }
 
-Netlink::Netlink(int protocol) : socket_(nl_socket_alloc()) {
+Netlink::Netlink() : socket_(nl_socket_alloc()) {
     if (!socket_) throw std::bad_alloc();
-    if (const auto connected = check(nl_connect(get(), protocol), "open a netlink socket"); !connected) {
+}
+
+Netlink::Netlink(int protocol) : Netlink() {
+    if (const auto connected = connect(protocol); !connected)
         throw std::runtime_error(connected.error().message);
+}
+
+Result<Netlink> Netlink::open(int protocol) {
+    Netlink socket;
+    if (const auto connected = socket.connect(protocol); !connected)
+        return std::unexpected(connected.error());
+    return socket;
+}
+
+Result<> Netlink::connect(int protocol) {
+    constexpr std::string_view what = "open a netlink socket";
+    errno = 0;
+    if (const int result = nl_connect(get(), protocol); result < 0) {
+        // libnl has no code for this.
+        if (io::means_out_of_descriptors(errno)) return io::open_failure(what);
+        return check(result, what);
     }
     // libnl counts the answers that it has seen itself, and after one that it missed refuses all others.
     nl_socket_disable_seq_check(get());
@@ -46,6 +67,7 @@ Netlink::Netlink(int protocol) : socket_(nl_socket_alloc()) {
     const int on = 1;
     for (const int option : {NETLINK_CAP_ACK, NETLINK_EXT_ACK})
         setsockopt(fd(), SOL_NETLINK, option, &on, sizeof on);
+    return {};
 }
 
 void Netlink::subscribe(std::initializer_list<int> groups) {

@@ -23,6 +23,8 @@ class Netlink {
 public:
     /// For requests, which block until the kernel has answered. Throws std::runtime_error.
     explicit Netlink(int protocol);
+    /// The same, for a daemon that is already running and must go on without it.
+    static Result<Netlink> open(int protocol);
 
     /// Turns the socket into one for notifications.
     void subscribe(std::initializer_list<int> groups);
@@ -40,6 +42,8 @@ public:
     Result<> dump(const Query& query, const std::function<void()>& start, const MessageHandler& handle);
 
 private:
+    Netlink();
+    Result<> connect(int protocol);
     int receive_datagram(const MessageHandler& handle);
     void discard_queue();
 

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "dataplane/model.h"
+#include "io/no_free_descriptors.h"
 #include "support/catch.h"
 #include "support/hex.h"
 
@@ -166,6 +167,23 @@ TEST_CASE("64 neighbours on ports of their own, with groups made on demand") {
     CHECK(bench.dataplane().counts().forwarded_tc == 62 + 64);
 }
 
+TEST_CASE("a group that could not be made for want of descriptors is made later") {
+    if (!can_load_bpf()) return;
+    Bench bench(Mode::xdp, 5);
+    bench.commit({make_bifts(256, {{1, Bench::neighbor(1, 1)}, {2, Bench::neighbor(2, 2)}})});
+    const auto goes_by_xdp = [&] {
+        bench.send(0, bier_frame({}, {1, 2}, some_payload));
+        REQUIRE(bench.receive(2).size() == 2);
+        bench.run_loop();
+        return bench.dataplane().counts().forwarded_xdp > 0;
+    };
+    {
+        const NoFreeDescriptors shortage;
+        for (int packet = 0; packet < 10; ++packet) CHECK_FALSE(goes_by_xdp());
+    }
+    CHECK(bench.eventually(goes_by_xdp));
+}
+
 TEST_CASE("a port that left the namespace and is back under its index gets its copies") {
     if (!can_load_bpf()) return;
     Bench bench(Mode::xdp, 3);
@@ -316,7 +334,10 @@ TEST_CASE("commits under traffic lose and duplicate nothing, while table memory 
             std::this_thread::sleep_for(20us);
         }
     });
-    for (unsigned round = 1; round < 200 || sent < 200; ++round) bench.commit({table(round)});
+    for (unsigned round = 1; round < 200 || sent < 200; ++round) {
+        bench.commit({table(round)});
+        REQUIRE(bench.eventually([&] { return bench.dataplane().holds_latest_commit(); }));
+    }
     traffic.request_stop();
     traffic.join();
 

@@ -1,12 +1,12 @@
 #include "io/event_loop.h"
 
-#include <sys/resource.h>
 #include <sys/socket.h>
 
 #include <optional>
 
 #include "base/bytes.h"
 #include "io/file_descriptor.h"
+#include "io/no_free_descriptors.h"
 #include "support/catch.h"
 
 using namespace bierd;
@@ -23,20 +23,6 @@ struct SocketPair {
 
     io::FileDescriptor near;
     io::FileDescriptor far;
-};
-
-/// While it lives, the process can open nothing.
-class NoFreeDescriptors {
-public:
-    NoFreeDescriptors() {
-        getrlimit(RLIMIT_NOFILE, &before_);
-        const rlimit none{3, before_.rlim_max};
-        REQUIRE(setrlimit(RLIMIT_NOFILE, &none) == 0);
-    }
-    ~NoFreeDescriptors() { setrlimit(RLIMIT_NOFILE, &before_); }
-
-private:
-    rlimit before_{};
 };
 
 /// False if nothing has stopped the loop after five seconds.
@@ -62,7 +48,7 @@ TEST_CASE("a socket can be watched when no descriptor is free") {
     const SocketPair pair;
     bool was_called = false;
     {
-        const NoFreeDescriptors shortage;
+        const test::NoFreeDescriptors shortage;
         const io::Watch watch(loop, pair.near.get(), io::Watch::For::reading, [&] { loop.stop(); });
         loop.post([&] { send_byte(pair.far); });
         was_called = runs_until_stopped(loop);
