@@ -20,6 +20,7 @@ struct Rules {
     std::string_view topology_section;
     std::string_view algorithm_section;
     std::string_view duplicate_id_section;
+    std::string_view one_prefix_section = "RFC 8279 §2";
     Discard mpls_bsl_twice;
     Discard labels_overlap;
     Discard sub_domain_twice;

@@ -27,7 +27,7 @@ public:
         bfrs_.reserve(received_.size());
         sources_.reserve(received_.size());
         for (size_t index = 0; index < received_.size(); ++index) check_announcement(index);
-        check_overlaps();
+        check_routers();
         check_duplicate_ids();
         for (size_t at = 0; at < bfrs_.size(); ++at) {
             if (!bfrs_[at].is_bfr) bfrs_[at].encapsulations = sources_[at]->encapsulations;
@@ -150,7 +150,8 @@ private:
         return false;
     }
 
-    void check_overlaps() {
+    /// The rules that span all prefixes of one router.
+    void check_routers() {
         const auto router = [this](size_t at) {
             const uint64_t owner = received_[bfrs_[at].announcement].owner;
             return std::pair(owner, owner == 0 ? bfrs_[at].announcement : 0);
@@ -161,8 +162,25 @@ private:
         for (size_t first = 0, end = 0; first < order.size(); first = end) {
             while (end < order.size() && router(order[end]) == router(order[first])) ++end;
             if (end - first == 1 && bfrs_[order[first]].encapsulations.size() < 2) continue;
-            for (const EncapsulationType type : both_types)
-                check_overlap(std::span(order).subspan(first, end - first), type);
+            const auto of_one_router = std::span(order).subspan(first, end - first);
+            check_sub_domains(of_one_router);
+            for (const EncapsulationType type : both_types) check_overlap(of_one_router, type);
+        }
+    }
+
+    /// RFC 8444 §2.1 and RFC 8279 §2: a router has one BFR-prefix in a sub-domain.
+    void check_sub_domains(std::span<const size_t> of_one_router) {
+        std::array<Bfr*, 256> first_in_sub_domain{};
+        for (const size_t at : of_one_router) {
+            Bfr& bfr = bfrs_[at];
+            if (!bfr.prefix.is_host() || sources_[at]->ignored) continue;
+            Bfr*& first = first_in_sub_domain[bfr.sub_domain.value];
+            if (first == nullptr) first = &bfr;
+            if (first->prefix == bfr.prefix) continue;
+            const std::string text = fmt::format("its router advertises the sub-domain on both {} and {}",
+                                                 first->prefix, bfr.prefix);
+            for (Bfr* each : {first, &bfr})
+                discard(*each, Fault::sub_domain_twice, text, rules_.one_prefix_section);
         }
     }
 
@@ -243,6 +261,14 @@ private:
 std::vector<Bfr> validate(Protocol protocol, std::span<const Announcement> received,
                           std::span<const Announcement> own) {
     return Validation(protocol, received, own).run();
+}
+
+bool differ_in_bfr_id(std::span<const Advertisement> some, std::span<const Advertisement> others) {
+    return std::ranges::any_of(some, [&](const Advertisement& one) {
+        const auto other = std::ranges::find(others, one.sub_domain, &Advertisement::sub_domain);
+        return other != others.end() && other->bfr_id != one.bfr_id &&
+               std::ranges::count(some, one.sub_domain, &Advertisement::sub_domain) == 1;
+    });
 }
 
 }  // namespace bierd::bier

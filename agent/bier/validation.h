@@ -27,4 +27,7 @@ struct Bfr {
 std::vector<Bfr> validate(Protocol protocol, std::span<const Announcement> received,
                           std::span<const Announcement> own);
 
+/// Whether two accounts of one BFR-prefix give it different BFR-ids in a sub-domain, and so are of two BFRs.
+bool differ_in_bfr_id(std::span<const Advertisement> some, std::span<const Advertisement> others);
+
 }  // namespace bierd::bier

@@ -120,6 +120,20 @@ TEST_CASE("validation: a sub-domain twice") {
                 protocol == Protocol::bgp ? "- sub-domain-twice" : "bfer 300"});
 }
 
+TEST_CASE("validation: a sub-domain on two prefixes of one router") {
+    const Protocol protocol = GENERATE(Protocol::ospfv2, Protocol::ospfv3, Protocol::isis);
+    std::vector<Announcement> all = {
+        {prefix("192.0.2.2"), {in_sub_domain(0, {labels(100)}), in_sub_domain(1, {labels(200)})}, 5},
+        {prefix("192.0.2.3"), {in_sub_domain(0, {labels(300)}, 3)}, 6},
+        {prefix("192.0.2.4"), {in_sub_domain(0, {labels(400)}, 3)}, 5}};
+    // What is ignored does not take the BFR-id 3 from the other router.
+    CHECK(remains(protocol, all) ==
+          Texts{"- sub-domain-twice", "bfer 200", "bfer 300", "- sub-domain-twice"});
+
+    all[2].prefix = prefix("192.0.2.0/24");
+    CHECK(remains(protocol, all) == Texts{"bfer 100", "bfer 200", "bfer 300", "- not-a-host-prefix"});
+}
+
 TEST_CASE("validation: another or an invalid MT-ID") {
     const Protocol protocol = GENERATE(Protocol::ospfv2, Protocol::ospfv3, Protocol::isis);
     Advertisement theirs = in_sub_domain(0, {labels(100)});

@@ -103,12 +103,22 @@ TEST_CASE("IS-IS: a sub-domain in another topology than ours is reported and ign
 }
 
 TEST_CASE("IS-IS: all who claim one BFR-id are without one, and still forward") {
-    const Listener router(
-        both(host_with("200b 0000000009 0104 003003e8"), host_with("200b 0000000009 0104 003007d0", 10)));
+    // The second prefix is leaked, and so another router's.
+    const Listener router(both(host_with("200b 0000000009 0104 003003e8"),
+                               host_with("040160 200b 0000000009 0104 003007d0", 10)));
     for (const size_t index : {0, 1}) {
         CHECK(router.reason(index) == "duplicate-bfr-id");
         CHECK(router.bfrs[index].is_bfr);
         CHECK_FALSE(router.bfrs[index].is_bfer);
+    }
+}
+
+TEST_CASE("IS-IS: a router with two BFR-prefixes in one sub-domain is not a BFR") {
+    const Listener router(
+        both(host_with("200b 0000000009 0104 003003e8"), host_with("200b 000000000a 0104 003007d0", 10)));
+    for (const size_t index : {0, 1}) {
+        CHECK(router.reason(index) == "sub-domain-twice");
+        CHECK_FALSE(router.bfrs[index].is_bfr);
     }
 }
 
