@@ -79,11 +79,13 @@ struct BoundaryContent {
 /// The BIER sub-TLVs of one prefix.
 struct BierContent {
     IpPrefix prefix;
+    bool is_summary = false;   ///< Only when read: it goes with an inter-area route.
     bool is_attached = false;  ///< The A-flag or LA-bit: it is the advertising router's own.
     bool is_node = false;      ///< The N-flag: it identifies a router.
     Bytes sub_tlvs;            ///< As on the wire, for a border router to copy.
     std::vector<bier::Advertisement> advertisements;
 
+    bool is_unflagged_summary() const { return is_summary && !is_attached && !is_node; }
     bool operator==(const BierContent&) const = default;
 };
 

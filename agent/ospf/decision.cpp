@@ -25,9 +25,10 @@ std::set<uint8_t> topologies_of(const Instance& instance) {
 class DecisionProcess {
 public:
     explicit DecisionProcess(Instance& instance)
-        : instance_(instance), graphs_(graphs_of(instance)), bier_(instance, graphs_) {
-        for (const uint8_t mt_id : topologies_of(instance)) tables_.emplace_back(instance, graphs_, mt_id);
-    }
+        : instance_(instance),
+          graphs_(graphs_of(instance)),
+          tables_(tables_of(instance, graphs_)),
+          bier_(instance, graphs_, tables_) {}
 
     void originate_summaries() {
         uint32_t index = 0;
@@ -45,11 +46,12 @@ public:
     Decision finish() && {
         for_each_prefix(tables_.front().paths(), [&](std::span<const Path> paths) { add_route(paths); });
         for_each_prefix(bier_.claims(), [&](std::span<const BierClaim> claims) { add_bfr_prefix(claims); });
+        BierFindings findings = examine_bier(instance_, bier_, tables_);
         for (RoutingTable& table : tables_) {
             for (underlay::ShortestPaths& tree : table.take_trees())
                 view_.topologies.push_back({table.mt_id(), std::move(tree), table.mt_id() == 0});
         }
-        return {std::make_shared<underlay::View>(std::move(view_)), std::move(hidden_bfrs_)};
+        return {std::make_shared<underlay::View>(std::move(view_)), std::move(findings)};
     }
 
 private:
@@ -59,6 +61,12 @@ private:
             if (area.description) graphs.emplace_back(instance, area);
         }
         return graphs;
+    }
+
+    static std::vector<RoutingTable> tables_of(const Instance& instance, std::span<const AreaGraph> graphs) {
+        std::vector<RoutingTable> tables;
+        for (const uint8_t mt_id : topologies_of(instance)) tables.emplace_back(instance, graphs, mt_id);
+        return tables;
     }
 
     underlay::Place place(size_t table, uint32_t area, underlay::Vertex vertex) const {
@@ -84,54 +92,54 @@ private:
         return places;
     }
 
-    std::vector<underlay::Advertiser> advertisers_of(const IpPrefix& prefix) const {
-        std::vector<underlay::Advertiser> advertisers;
-        for (size_t table = 0; table < tables_.size(); ++table) {
-            for (const Path& path : tables_[table].choices_for(prefix)) {
-                const underlay::Cost to_exit = tables_[table].tree(path.area).distance(path.exit);
-                advertisers.push_back({place(table, path.area, path.exit), path.cost - to_exit});
-            }
-        }
-        sort_unique(advertisers);
-        return advertisers;
+    /// Where BIER packets that follow a path leave its area. That is the BFR itself even if the path ends at
+    /// a neighbour's stub for its address, since the neighbour needs a way on.
+    underlay::Vertex exit_of(const RoutingTable& table, const Path& path, const BierClaim* owner) const {
+        if (owner == nullptr || path.type != PathType::intra_area) return path.exit;
+        const auto vertex = graphs_[path.area].find(Node::of(owner->router));
+        return vertex && table.tree(path.area).reaches(*vertex) ? *vertex : path.exit;
     }
 
-    /// The LSAs of a router that is gone linger for an hour, and prove nothing.
-    void note_hidden_bfr(std::span<const BierClaim> claims) {
-        const auto is_live = [&](const BierClaim& claim) { return !places_of(claim.router).empty(); };
-        if (instance_.announcements.empty() || std::ranges::none_of(claims, is_live)) return;
-        for (const Path& path : tables_.front().paths_to(claims.front().prefix)) {
-            if (path.type == PathType::inter_area) hidden_bfrs_.emplace(path.advertiser, path.prefix);
+    void add_ways(underlay::Reach& reach, size_t index, const IpPrefix& prefix,
+                  const BierClaim* owner) const {
+        const RoutingTable& table = tables_[index];
+        for (const Path& path : table.choices_for(prefix)) {
+            const underlay::Cost to_exit = table.tree(path.area).distance(path.exit);
+            reach.advertisers.push_back({place(index, path.area, path.exit), path.cost - to_exit});
         }
+        for (const Path& path : table.paths_to(prefix)) {
+            const underlay::Place exit = place(index, path.area, exit_of(table, path, owner));
+            reach.exits.push_back(exit);
+            if (std::ranges::count(reach.advertisers, exit, &underlay::Advertiser::place) == 0)
+                reach.advertisers.push_back({exit, 0});
+        }
+    }
+
+    /// The BFR's own word goes before that of the router which leads to it.
+    const BierClaim* choose(std::span<const BierClaim> claims) const {
+        const BierClaim* on_path = nullptr;
+        for (const RoutingTable& table : tables_) {
+            if (on_path == nullptr) on_path = bier_.claim_for(table.paths_to(claims.front().prefix));
+        }
+        if (on_path != nullptr && on_path->is_owner) return on_path;
+        const auto owner = std::ranges::find_if(claims, &BierClaim::is_owner);
+        return owner != claims.end() ? &*owner : on_path;
     }
 
     void add_bfr_prefix(std::span<const BierClaim> claims) {
         const IpPrefix& prefix = claims.front().prefix;
         const auto& own = instance_.announcements;
         if (std::ranges::find(own, prefix, &bier::Announcement::prefix) != own.end()) return;
+        const BierClaim* chosen = choose(claims);
+        if (chosen == nullptr || chosen->content->advertisements.empty()) return;
+        const BierClaim* owner = chosen->is_owner ? chosen : nullptr;
 
         underlay::Reach reach;
-        const BierClaim* chosen = nullptr;
-        const BierClaim* owner = nullptr;
-        for (size_t table = 0; table < tables_.size(); ++table) {
-            const auto paths = tables_[table].paths_to(prefix);
-            for (const Path& path : paths) reach.exits.push_back(place(table, path.area, path.exit));
-            if (chosen != nullptr) continue;
-            chosen = bier_.claim_for(paths);
-            if (chosen != nullptr && paths.front().type == PathType::intra_area) owner = chosen;
-        }
-        // A border router's own prefix is an inter-area one in its other areas, and only its flags tell.
-        for (const BierClaim& claim : claims) {
-            if (owner == nullptr && claim.content->is_attached && claim.content->is_node &&
-                !places_of(claim.router).empty())
-                owner = &claim;
-        }
-        if (owner != nullptr) chosen = owner;
-        if (chosen == nullptr) return note_hidden_bfr(claims);
-        if (reach.exits.empty() || chosen->content->advertisements.empty()) return;
-
+        for (size_t table = 0; table < tables_.size(); ++table) add_ways(reach, table, prefix, owner);
+        if (reach.exits.empty()) return;
+        sort_unique(reach.exits);
+        sort_unique(reach.advertisers);
         if (owner != nullptr) reach.identities = places_of(owner->router);
-        reach.advertisers = advertisers_of(prefix);
         view_.announcements.push_back(
             {prefix, chosen->content->advertisements, owner != nullptr ? owner->router.value : 0});
         view_.reach.push_back(std::move(reach));
@@ -139,10 +147,9 @@ private:
 
     Instance& instance_;
     std::vector<AreaGraph> graphs_;  ///< Of the areas that have a description, in their order.
-    BierIndex bier_;
     std::vector<RoutingTable> tables_;
+    BierIndex bier_;
     underlay::View view_;
-    std::map<RouterId, IpPrefix> hidden_bfrs_;
 };
 
 }  // namespace

@@ -70,6 +70,13 @@ Result<> dispatch(Instance& instance, Interface& interface, const underlay::Pack
     }
 }
 
+/// freeRtr as a border router sends the Hellos of all its areas on every link.
+bool is_for_another_area_of_a_neighbor(Interface& interface, const IpAddress& source,
+                                       const Envelope& envelope, const Error& error) {
+    const Neighbor* neighbor = interface.find_neighbor(envelope.router);
+    return error.reason == "area-mismatch" && neighbor != nullptr && neighbor->address == source;
+}
+
 void complain(Instance& instance, Interface& interface, const IpAddress& source, const Error& error) {
     // Several instances may share a link, and two interfaces of ours a LAN.
     if (error.reason == "own-packet" || (error.reason == "instance-mismatch" && !interface.neighbors.empty()))
@@ -92,6 +99,9 @@ void receive_packet(Instance& instance, const underlay::Packet& packet) {
     const auto envelope = instance.version->open(packet.payload);
     const Result<> outcome =
         envelope ? dispatch(instance, interface, packet, *envelope) : std::unexpected(envelope.error());
+    if (envelope && !outcome &&
+        is_for_another_area_of_a_neighbor(interface, packet.source, *envelope, outcome.error()))
+        return instance.rejected.count(outcome.error().reason);
     if (!outcome) instance.reject(interface, fmt::format("a packet from {}", packet.source), outcome.error());
     if (!envelope || envelope->type != PacketType::hello) return;
     if (outcome) {

@@ -1,5 +1,9 @@
 #include "ospf/problems.h"
 
+#include <algorithm>
+
+#include "base/text.h"
+
 namespace bierd::ospf {
 namespace {
 
@@ -21,12 +25,30 @@ std::string remedy_for(std::string_view reason) {
     return std::string(found != remedies.end() ? found->second : "check that router's OSPF settings");
 }
 
+/// RFC 8362 §6: a router that has a legacy router-LSA routes on the legacy LSAs.
+std::optional<Problem> lsa_kind_problem(const Instance& instance, const Area& area, const Neighbor& neighbor,
+                                        const std::string& who) {
+    const Constants& constants = instance.constants();
+    const auto has = [&](uint16_t type) {
+        return std::ranges::any_of(area.database.from(neighbor.id, type),
+                                   [](const Lsa* lsa) { return !lsa->header.is_max_age(); });
+    };
+    if (constants.other_router_lsa == 0 || !has(constants.other_router_lsa)) return std::nullopt;
+    const bool full_mode = instance.settings.full_extended_lsas;
+    if (!full_mode && has(constants.router_lsa)) return std::nullopt;
+    return Problem{"extended-lsas-mismatch",
+                   fmt::format("{} routes on {} LSAs and this router on {} ones, so no path crosses the link",
+                               who, full_mode ? "legacy" : "extended", full_mode ? "extended" : "legacy"),
+                   "set 'extended-lsas: sparse' on every router, or 'full' if all of them support it"};
+}
+
 std::optional<Problem> neighbor_problem(const Instance& instance, const Interface& interface,
                                         const Neighbor& neighbor, Time now) {
     const std::string who =
         fmt::format("{} neighbour {} on {}", instance.protocol(), neighbor.id, interface.name());
     if (neighbor.state == NeighborState::full) {
-        if (instance.version->floods_bier(neighbor.options)) return std::nullopt;
+        if (instance.version->floods_bier(neighbor.options))
+            return lsa_kind_problem(instance, *interface.area, neighbor, who);
         return Problem{"no-opaque-capability",
                        who + " lacks the opaque capability, so it blocks BIER advertisements",
                        "turn on opaque LSAs there ('capability opaque' in FRR)"};
@@ -80,6 +102,42 @@ void add_interface_problems(std::vector<Problem>& problems, const Instance& inst
     }
 }
 
+void add_bier_problems(std::vector<Problem>& problems, bier::Protocol protocol,
+                       const BierFindings& findings) {
+    for (const auto& [router, prefix] : findings.hidden) {
+        problems.push_back(
+            {"border-router-without-bier",
+             fmt::format(
+                 "{} border router {} is on the best path to the BFR {}, and does not pass on its BIER "
+                 "advertisement",
+                 protocol, router, prefix),
+             "use a border router that implements RFC 8444 §2.3, or raise the cost through this one"});
+    }
+    for (const auto& [router, prefix] : findings.cut_off) {
+        problems.push_back(
+            {"backbone-partitioned",
+             fmt::format("{} border router {} leads to the BFR {}, but not through the backbone, so this "
+                         "border router cannot use that path (RFC 2328 §16.2)",
+                         protocol, router, prefix),
+             "join the two routers in area 0, in the sub-domain's topology"});
+    }
+    for (const auto& [router, prefixes] : findings.relabelled) {
+        problems.push_back(
+            {"border-router-replaces-labels",
+             fmt::format(
+                 "{} border router {} gives {} and {} the same labels and flags no prefix as its own, "
+                 "as freeRtr does, so packets are tunnelled past it with labels that may be wrong",
+                 protocol, router, prefixes.first, prefixes.second),
+             "give that router a BFR-prefix inside this area, with a BFR-id of its own"});
+    }
+    for (const auto& [prefix, routers] : findings.duplicates) {
+        problems.push_back({"duplicate-bfr-prefix",
+                            fmt::format("more than one router has the BFR-prefix {}: {} learns it from {}",
+                                        prefix, protocol, join(texts_of(routers), " and ")),
+                            "give each router a bfr-prefix of its own"});
+    }
+}
+
 }  // namespace
 
 std::vector<Problem> find_problems(const Instance& instance, const Decision& decision, Time now) {
@@ -92,15 +150,7 @@ std::vector<Problem> find_problems(const Instance& instance, const Decision& dec
     }
     for (const auto& [index, interface] : instance.interfaces)
         add_interface_problems(problems, instance, interface, now);
-    for (const auto& [router, prefix] : decision.hidden_bfrs) {
-        problems.push_back(
-            {"border-router-without-bier",
-             fmt::format(
-                 "{} border router {} is on the best path to the BFR {}, and does not pass on its BIER "
-                 "advertisement",
-                 instance.protocol(), router, prefix),
-             "use a border router that implements RFC 8444 §2.3, or raise the cost through this one"});
-    }
+    add_bier_problems(problems, instance.protocol(), decision.findings);
     if (instance.router_id_disputed_at + complaint_lifetime > now) {
         problems.push_back(
             {"duplicate-router-id",

@@ -64,9 +64,9 @@ RoutingTable::RoutingTable(const Instance& instance, std::span<const AreaGraph> 
     boundary_choices_ = boundary_paths_;
 
     // RFC 2328 §16.2 with RFC 3509 §2.2: a border router that has a neighbour in the backbone trusts only the
-    // backbone's summaries. The graphs are sorted by area.
+    // backbone's summaries.
     const bool is_border = !graphs.empty() && graphs.front().area().description->is_border;
-    if (is_border && !graphs.front().area().description->links.empty()) {
+    if (is_border && has_backbone_neighbor()) {
         const auto is_untrusted = [](const Path& path) {
             return path.type == PathType::inter_area && path.area != 0;
         };
@@ -80,6 +80,14 @@ RoutingTable::RoutingTable(const Instance& instance, std::span<const AreaGraph> 
     keep_preferred_in_each_area(choices_);
     keep_preferred_in_each_area(boundary_choices_);
     add_external();
+}
+
+// The graphs are sorted by area, so a border router's first is the backbone.
+bool RoutingTable::has_backbone_neighbor() const {
+    const underlay::ShortestPaths& tree = trees_.front();
+    return std::ranges::any_of(tree.order(), [&](underlay::Vertex vertex) {
+        return vertex != tree.root() && tree.graph().kind(vertex) != underlay::VertexKind::network;
+    });
 }
 
 std::span<const Path> RoutingTable::paths_to(const IpPrefix& prefix) const {

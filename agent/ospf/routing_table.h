@@ -35,6 +35,8 @@ public:
     uint8_t mt_id() const { return mt_id_; }
     const underlay::ShortestPaths& tree(uint32_t area) const { return trees_[area]; }
     std::vector<underlay::ShortestPaths> take_trees() { return std::move(trees_); }
+    /// For a border router: whether this topology joins it to another router of the backbone.
+    bool has_backbone_neighbor() const;
 
     /// The best ones. Each sorted by prefix, so that paths of equal cost are side by side.
     std::span<const Path> paths() const { return paths_; }

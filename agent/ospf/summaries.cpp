@@ -8,11 +8,9 @@ namespace bierd::ospf {
 namespace {
 
 /// A border router that is drained or cut off from the backbone would draw traffic that it can only send
-/// back. It keeps its default route as a last resort. The backbone is the first graph.
-uint32_t default_route_cost(const Instance& instance, std::span<const AreaGraph> graphs,
-                            const AreaSettings& stub) {
-    const bool last_resort =
-        instance.settings.stub_router || graphs.front().area().description->links.empty();
+/// back. It keeps its default route as a last resort.
+uint32_t default_route_cost(const Instance& instance, const RoutingTable& table, const AreaSettings& stub) {
+    const bool last_resort = instance.settings.stub_router || !table.has_backbone_neighbor();
     return std::min(stub.default_cost + (last_resort ? UINT16_MAX : 0), ls_infinity - 1);
 }
 
@@ -42,10 +40,9 @@ Summaries summarise(const Instance& instance, std::span<const AreaGraph> graphs,
             OwnPrefix& own = prefixes[best.prefix];
             own.prefix = best.prefix;
             own.metrics.offer(table.mt_id(), best.cost);
+            if (!own.bier && table.is_own(best)) add_own_bier(instance, own);
             if (own.bier) return;
-            if (table.is_own(best)) {
-                add_own_bier(instance, own);
-            } else if (const BierClaim* claim = bier.claim_for(paths)) {
+            if (const BierClaim* claim = bier.claim_for(paths)) {
                 own.bier = BierContent{.prefix = own.prefix,
                                        .is_node = claim->content->is_node,
                                        .sub_tlvs = claim->content->sub_tlvs};
@@ -55,7 +52,7 @@ Summaries summarise(const Instance& instance, std::span<const AreaGraph> graphs,
         if (settings.stub) {
             prefixes[default_route].prefix = default_route;
             prefixes[default_route].metrics.offer(table.mt_id(),
-                                                  default_route_cost(instance, graphs, settings));
+                                                  default_route_cost(instance, table, settings));
             continue;
         }
         for_each_prefix(table.boundary_paths(), [&](std::span<const Path> paths) {

@@ -21,6 +21,8 @@ struct Constants {
     uint32_t required_options = 0;  ///< In a neighbour's Hello.
     uint16_t type_mask = 0;
     uint16_t router_lsa = 0;
+    /// That of the mode of RFC 8362 §6 which we are not in. Zero if the version has no modes.
+    uint16_t other_router_lsa = 0;
     uint16_t network_lsa = 0;
     uint16_t link_lsa = 0;  ///< Zero if the version has none.
 };

@@ -267,4 +267,30 @@ TEST_CASE("OSPFv3: a reload changes the address family and the kind of LSAs") {
     CHECK_FALSE(domain.route(0, domain.loopback(2)));
 }
 
+TEST_CASE("RFC 5838 §2.5: a BFD request names the gateway of the routes through that neighbour") {
+    FOR_EVERY_FLAVOUR(flavour);
+    // On the LAN, routers 0 and 1 are neither DR nor BDR, and so have no adjacency.
+    Domain domain(flavour, GENERATE(sim::chain(2), sim::Blueprint{4}.lan({0, 1, 2, 3})));
+    domain.configure(0, 0, [](auto& interface) { interface.bfd = {10ms, 3}; });
+    domain.bring_up();
+    const Gateway peer{domain.router(0).port_on(0).index,
+                       domain.router(1).next_hop_address(0, flavour.is_v2() ? Family::ipv4 : Family::ipv6)};
+    const auto check_request = [&](const IpAddress& gateway) {
+        CHECK(domain.route(0, domain.loopback(1)).value().gateways.at(0).address == gateway);
+        underlay::BfdRequest expected{peer, {10ms, 3}};
+        if (gateway != peer.address) expected.aliases = {gateway};
+        CHECK(domain.engine(0).bfd_requests().at(0) == expected);
+    };
+    check_request(domain.router(1).next_hop_address(0, flavour.family));
+    if (flavour.is_v2() || flavour.family == Family::ipv6) return;
+
+    domain.change_links(1, [&](Links& links) {
+        for (LinkAddress& address : links.at(domain.router(1).port_on(0).index).addresses) {
+            if (address.prefix.address.is_v4()) address.prefix.address = ip("10.0.0.77");
+        }
+    });
+    domain.run_for(1s);
+    check_request(ip("10.0.0.77"));
+}
+
 }  // namespace bierd::ospf::test

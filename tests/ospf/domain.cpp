@@ -9,6 +9,14 @@ std::string text_of(const Row& row, std::string_view key) {
     return std::holds_alternative<std::string>(field) ? std::get<std::string>(field) : "";
 }
 
+bier::NextHop only_next_hop(const Domain& domain, const Flavour& flavour, size_t from, size_t to) {
+    const bier::Bifts bifts = sim::compile_bifts(domain, from, flavour.protocol);
+    const bier::Entry* entry = bifts.find(bier::BfrId(to + 1));
+    REQUIRE(entry != nullptr);
+    REQUIRE(bifts.paths_of(*entry).size() == 1);
+    return bifts.next_hops.at(bifts.paths_of(*entry).front().primary);
+}
+
 Domain::Domain(const Flavour& flavour, sim::Blueprint blueprint, uint64_t seed)
     : Network(
           std::move(blueprint),

@@ -99,5 +99,7 @@ private:
 };
 
 std::string text_of(const Row& row, std::string_view key);
+/// Fails the test unless the BIFT has exactly one path.
+bier::NextHop only_next_hop(const Domain& domain, const Flavour& flavour, size_t from, size_t to);
 
 }  // namespace bierd::ospf::test

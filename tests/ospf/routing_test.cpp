@@ -1,4 +1,4 @@
-#include "ospf/domain.h"
+#include "ospf/puppet.h"
 
 namespace bierd::ospf::test {
 namespace {
@@ -6,14 +6,6 @@ namespace {
 /// R1 to R4 of RFC 8444, figure 1.
 sim::Blueprint figure_1() {
     return sim::Blueprint{4}.link(0, 1, 10, 1).link(1, 2, 10, 0).link(2, 3, 10, 2);
-}
-
-bier::NextHop only_next_hop(const Domain& domain, const Flavour& flavour, size_t from, size_t to) {
-    const bier::Bifts bifts = sim::compile_bifts(domain, from, flavour.protocol);
-    const bier::Entry* entry = bifts.find(bier::BfrId(to + 1));
-    REQUIRE(entry != nullptr);
-    REQUIRE(bifts.paths_of(*entry).size() == 1);
-    return bifts.next_hops.at(bifts.paths_of(*entry).front().primary);
 }
 
 /// For each advertiser of a BFR-prefix: the index of its topology, our distance to it, and the cost beyond
@@ -27,41 +19,6 @@ Advertisers advertisers_of(const underlay::View& view, const IpPrefix& prefix) {
         all.insert({place.topology, view.topologies.at(place.topology).paths.distance(place.vertex), cost});
     return all;
 }
-
-/// Replaces router 0 by a foreign one, whose LSAs the test writes. Its neighbour is router 1, on wire 0.
-class Puppet {
-public:
-    Puppet(Domain& domain, const Flavour& flavour, uint8_t router_flags) : domain_(domain) {
-        domain.configure_all_interfaces([](auto& interface) { interface.dead_interval = 1000s; });
-        domain.record_updates();
-        domain.bring_up();
-        domain.crash(0);
-        const LsaKey key{static_cast<uint16_t>(flavour.is_v2()     ? 1
-                                               : flavour.full_mode ? 0xa021
-                                                                   : 0x2001),
-                         id(), flavour.is_v2() ? id().value : 0};
-        Bytes body;
-        for (const auto& [sender, lsa] : domain.recorded) {
-            if (sender == 0 && lsa.header.key == key) body = lsa.body;
-        }
-        body.at(0) |= router_flags;
-        send(key.type, key.id, body);
-    }
-
-    void send(uint16_t type, uint32_t lsa_id, const Bytes& body) {
-        domain_.inject_lsa(0, 1, 0, {{type, id(), lsa_id}, 0, body}, ++sequence_);
-        domain_.run_for(500ms);
-    }
-
-private:
-    RouterId id() const { return domain_.router(0).id; }
-
-    Domain& domain_;
-    int32_t sequence_ = 0;
-};
-
-constexpr uint8_t border_flag = 1;
-constexpr uint8_t boundary_flag = 2;
 
 }  // namespace
 

@@ -92,7 +92,7 @@ Result<LsaContent> read_extended_prefixes(ByteView body, const bier::CodePoints&
     for (const Tlv& tlv : *tlvs) {
         if (tlv.type != extended_prefix_tlv) continue;
         Reader in(tlv.value);
-        in.skip(1);
+        const uint8_t route_type = in.u8();
         const uint8_t length = in.u8();
         const uint8_t family = in.u8();
         const uint8_t flags = in.u8();
@@ -103,6 +103,7 @@ Result<LsaContent> read_extended_prefixes(ByteView body, const bier::CodePoints&
         const auto sub_tlvs = split_tlvs(in.rest());
         if (!sub_tlvs) return std::unexpected(sub_tlvs.error());
         content.bier.push_back({.prefix = prefix.network(),
+                                .is_summary = route_type == summary_lsa,
                                 .is_attached = (flags & flag_attached) != 0,
                                 .is_node = (flags & flag_node) != 0 && prefix.is_host()});
         read_bier(*sub_tlvs, points, content.bier.back(), rejected);

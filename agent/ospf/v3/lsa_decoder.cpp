@@ -98,6 +98,7 @@ private:
         const std::vector<Tlv> sub_tlvs = extended_ ? tlvs_in(in) : std::vector<Tlv>();
         if (!read.prefix) return;
         BierContent bier{.prefix = *read.prefix,
+                         .is_summary = route.type == PathType::inter_area,
                          .is_attached = (read.options & prefix_local_address) != 0,
                          .is_node = (read.options & prefix_node) != 0 && read.prefix->is_host()};
         read_bier(sub_tlvs, constants_.code_points, bier, rejected_);

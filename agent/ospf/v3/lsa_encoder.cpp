@@ -109,6 +109,12 @@ private:
     bool extended_;
 };
 
+/// The numbers of OSPFv2, which freeRtr alone uses in OSPFv3.
+bool are_those_of_freertr(const bier::CodePoints& code_points) {
+    constexpr bier::CodePoints version_2 = bier::default_code_points(bier::Protocol::ospfv2);
+    return code_points.bier == version_2.bier && code_points.mpls == version_2.mpls;
+}
+
 }  // namespace
 
 std::vector<LsaDraft> Version::area_lsas(const Author& author, const AreaDescription& area) const {
@@ -116,8 +122,12 @@ std::vector<LsaDraft> Version::area_lsas(const Author& author, const AreaDescrip
     const Encoder extended(*this, author, true);
     std::vector<LsaDraft> drafts{routing.router(area)};
 
+    // freeRtr takes a router's labels from its first LSA with BIER, and inter-area prefixes sort first. So a
+    // border router repeats its own among them, which in sparse mode gives nobody a route.
+    const bool repeats_own = area.is_border && !full_mode_ && are_those_of_freertr(constants().code_points);
     std::vector<OwnPrefix> prefixes;
     for (const OwnPrefix& own : area.prefixes) {
+        if (own.bier && repeats_own) drafts.push_back(extended.inter_area_prefix(own));
         if (own.bier) drafts.push_back(extended.intra_area_prefixes(own.number, router_lsa, 0, {own}));
         if (!own.bier || !full_mode_) prefixes.push_back(own);
     }

@@ -33,6 +33,7 @@ Version::Version(const bier::CodePoints& code_points, Family family, bool full_m
                      .required_options = family == Family::ipv4 ? option_address_family : 0,
                      .type_mask = 0xffff,
                      .router_lsa = static_cast<uint16_t>(router_lsa | (full_mode ? extended_bits : 0)),
+                     .other_router_lsa = static_cast<uint16_t>(router_lsa | (full_mode ? 0 : extended_bits)),
                      .network_lsa = static_cast<uint16_t>(network_lsa | (full_mode ? extended_bits : 0)),
                      .link_lsa = static_cast<uint16_t>(link_lsa | (full_mode ? extended_bits : 0))}),
       full_mode_(full_mode) {}
