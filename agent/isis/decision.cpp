@@ -29,6 +29,13 @@ struct Offer {
     bool leaked_down = false;
 };
 
+/// What a BFR says about its own prefix in one level and topology.
+struct OwnWord {
+    Place place;
+    uint64_t owner = 0;
+    const IpReach* entry = nullptr;
+};
+
 /// The best that is on offer for one prefix in one topology.
 struct Best {
     RouteKind kind = RouteKind::none;
@@ -38,7 +45,7 @@ struct Best {
     std::vector<const IpReach*> entries;
     Place speaker;
     uint64_t owner = 0;
-    std::vector<Place> identities;
+    std::vector<OwnWord> own_words;  ///< Whether or not they are the best.
 
     bool has_bier() const {
         return std::ranges::any_of(entries,
@@ -50,16 +57,37 @@ struct Best {
         const auto order = std::pair(offered_kind, offered_metric) <=> std::pair(kind, metric);
         if (order > 0) return false;
         if (order < 0)
-            *this = {.kind = offered_kind, .metric = offered_metric, .identities = std::move(identities)};
+            *this = {.kind = offered_kind, .metric = offered_metric, .own_words = std::move(own_words)};
         if (exits.empty() || exits.back() != exit) exits.push_back(exit);
         return true;
+    }
+
+    /// Many routers advertise the address of a point-to-point neighbour, which may be its BFR-prefix, without
+    /// BIER and at a lower metric than its own. The BFR then speaks, and BIER packets go all the way to it.
+    void prefer_the_bfr() {
+        if (kind == RouteKind::connected || has_bier()) return;
+        const auto word = std::ranges::find_first_of(
+            own_words, exits,
+            [](const OwnWord& own, const Place& exit) { return own.place.topology == exit.topology; });
+        if (word == own_words.end()) return;
+        speaker = word->place;
+        owner = word->owner;
+        exits = {speaker};
+        entries.clear();
+        for (const OwnWord& each : own_words) {
+            if (each.place == speaker) add_entry(*each.entry);
+        }
+    }
+
+    void add_entry(const IpReach& reach) {
+        if (entries.empty() || reach.sub_tlvs != entries.back()->sub_tlvs) entries.push_back(&reach);
     }
 };
 
 class DecisionProcess {
 public:
     DecisionProcess(const Instance& instance, const Circuits& circuits, PerLevel<const Database*> databases)
-        : settings_(instance.settings), own_topologies_(instance.topologies()) {
+        : settings_(instance.settings), own_topologies_(instance.topologies()), examination_(instance) {
         for (const Level level : all_levels) {
             if (has(settings_.levels, level))
                 graphs_[level].emplace(instance, circuits, *databases[level], level);
@@ -72,9 +100,10 @@ public:
         }
         find_other_areas();
         add_default_routes();
-        for (const auto& [key, best] : table_) {
+        for (auto& [key, best] : table_) {
             const auto& [prefix, mt_id] = key;
             if (mt_id == settings_.unicast_topology(prefix.family())) add_route(prefix, best);
+            best.prefer_the_bfr();
             if (best.has_bier()) add_bfr(prefix, mt_id, best);
             if (own_topologies_.contains(mt_id)) leak(best);
         }
@@ -83,6 +112,7 @@ public:
         underlay::View& view = decision_.view;
         for (size_t index = 0; index < view.announcements.size(); ++index)
             view.reach[index].advertisers = advertisers_of(view.announcements[index].prefix);
+        decision_.bier_findings = examination_.conclude();
         return std::move(decision_);
     }
 
@@ -112,12 +142,12 @@ private:
             const Ownership ownership(node.id.system(), level, node.fragments);
             for (const LspContent* fragment : node.fragments) {
                 for (const IpReach& reach : fragment->prefixes)
-                    offer(level, vertex, reach, ownership.owner_of(reach));
+                    offer(level, vertex, *fragment, reach, ownership.owner_of(reach));
             }
         }
     }
 
-    void offer(Level level, Vertex vertex, const IpReach& reach, uint64_t owner) {
+    void offer(Level level, Vertex vertex, const LspContent& fragment, const IpReach& reach, uint64_t owner) {
         const IpAddress& address = reach.prefix.address;
         if (reach.metric > max_path_metric || !settings_.families[address.family()]) return;
         if (address.is_loopback() || address.is_link_local() || address.is_multicast()) return;
@@ -137,17 +167,18 @@ private:
         if (in_topology && reach.prefix.is_host())
             offers_[reach.prefix].push_back({{place, reach.metric}, level == Level::one && reach.down});
         Best& best = table_[{reach.prefix, reach.mt_id}];
-        const bool names_bfr = owner != 0 && !reach.advertisements.empty();
-        if (names_bfr && (best.identities.empty() || best.identities.back() != place))
-            best.identities.push_back(place);
+        if (!reach.advertisements.empty()) {
+            if (owner != 0) best.own_words.push_back({place, owner, &reach});
+            examination_.note(graphs_[level]->nodes()[vertex].id.system(), fragment, reach, owner != 0);
+        }
         if (!best.consider(kind, metric, place)) return;
         // Of equal exits, one that has dropped the BIER sub-TLVs does not speak for the prefix.
         if (best.entries.empty() || (!best.has_bier() && !reach.advertisements.empty())) {
             best.entries = {&reach};
             best.speaker = place;
             best.owner = owner;
-        } else if (best.speaker == place && reach.sub_tlvs != best.entries.back()->sub_tlvs) {
-            best.entries.push_back(&reach);
+        } else if (best.speaker == place) {
+            best.add_entry(reach);
         }
     }
 
@@ -202,7 +233,10 @@ private:
         for (const IpReach* reach : best.entries)
             append(view.announcements.back().advertisements, reach->advertisements);
         if (!own_topologies_.contains(mt_id)) return;
-        append(view.reach.back().identities, best.identities);
+        std::vector<Place>& identities = view.reach.back().identities;
+        for (const OwnWord& word : best.own_words) {
+            if (identities.empty() || identities.back() != word.place) identities.push_back(word.place);
+        }
         append(view.reach.back().exits, best.exits);
     }
 
@@ -246,6 +280,7 @@ private:
 
     const Settings& settings_;
     std::set<MtId> own_topologies_;
+    BierExamination examination_;
     PerLevel<std::optional<LevelGraph>> graphs_;
     std::map<TopologyKey, uint32_t> indexes_;
     std::map<std::pair<IpPrefix, MtId>, Best> table_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/log.h"
+#include "base/vectors.h"
 #include "isis/decision.h"
 #include "isis/wire/authentication.h"
 
@@ -243,6 +244,8 @@ std::vector<underlay::BfdRequest> Engine::bfd_requests() const {
             }
         }
     }
+    // A neighbour on a LAN may be there at both levels.
+    sort_unique(requests);
     return requests;
 }
 
@@ -350,6 +353,7 @@ void Engine::originate(Time now) {
 void Engine::run_spf(Time now) {
     Decision decision = decide(instance_, circuits_, databases());
     view_ = std::make_shared<underlay::View>(std::move(decision.view));
+    bier_findings_ = std::move(decision.bier_findings);
     if (decision.findings == findings_) return;
     findings_ = std::move(decision.findings);
     generation_.event(now);

@@ -10,6 +10,7 @@
 
 #include <deque>
 
+#include "isis/bier_findings.h"
 #include "isis/problems.h"
 #include "isis/restart.h"
 #include "isis/statements.h"
@@ -84,6 +85,7 @@ private:
     Circuits circuits_;
     PerLevel<std::optional<LevelState>> levels_;  ///< Those that the router runs.
     Findings findings_;
+    BierFindings bier_findings_;
     std::shared_ptr<const underlay::View> view_ = std::make_shared<underlay::View>();
     underlay::SpfBackoff spf_;
     underlay::SpfBackoff generation_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.h"
 #include "isis/engine.h"
 
 namespace bierd::isis {
@@ -12,6 +13,8 @@ constexpr size_t max_refusals = 256;
 constexpr Duration refusal_memory = 45s;
 /// A handshake that takes longer than this is stuck.
 constexpr Duration handshake_time = 2s;
+/// Above it, a frame has an EtherType in place of its length.
+constexpr uint32_t largest_802_3_payload = 1500;
 
 std::optional<std::string_view> remedy_for(std::string_view reason, bool of_hello) {
     if (reason.starts_with("authentication-")) {
@@ -51,6 +54,15 @@ Problem why_stuck(const Circuit& circuit, const Adjacency& adjacency) {
         return {"authentication-missing", stuck + ": it authenticates its own, and we have no key",
                 std::string(*remedy_for("authentication-missing", true))};
     }
+    // Its own Hellos do not show its MTU, so shorter ones of ours could hide a true mismatch.
+    if (circuit.settings().hello_padding && hello.padded_size == 0 &&
+        circuit.link().mtu > largest_802_3_payload) {
+        return {"hello-too-large",
+                fmt::format("{}, which are padded to the MTU of {}: either its MTU is lower, or it ignores "
+                            "EtherType {:#x}, as freeRtr does",
+                            stuck, circuit.link().mtu, ethertype_jumbo_llc),
+                "see that both ends have the same MTU, then set 'hello-padding: false' on the interface"};
+    }
     return {"stuck-adjacency", stuck,
             "look for a filter on the link, and in the neighbour's log for why it refuses them"};
 }
@@ -58,6 +70,23 @@ Problem why_stuck(const Circuit& circuit, const Adjacency& adjacency) {
 bool has_foreign_subnet(const Circuit& circuit, const Hello& hello) {
     return hello.traits.families.ipv4 && std::ranges::any_of(hello.traits.addresses, &IpAddress::is_v4) &&
            !circuit.own_addresses(Family::ipv4).empty() && !circuit.next_hop(hello, Family::ipv4);
+}
+
+void add_bier_problems(std::vector<Problem>& problems, const BierFindings& findings) {
+    for (const auto& [prefix, systems] : findings.duplicates) {
+        problems.push_back({"duplicate-bfr-prefix",
+                            fmt::format("more than one router has the BFR-prefix {}: IS-IS learns it from {}",
+                                        prefix, join(texts_of(systems), " and ")),
+                            "give each router a bfr-prefix of its own"});
+    }
+    for (const auto& [sub_domain, system] : findings.mistaken_sub_domains) {
+        problems.push_back(
+            {"sub-domain-taken-for-bfr-id",
+             fmt::format("IS-IS router {0} writes its LSPs as freeRtr does, which takes sub-domain {1} for "
+                         "BFR-id {1} and adds that bit to every mask, so packets for that BFER loop",
+                         system, sub_domain),
+             fmt::format("use sub-domain 0, or give no router the BFR-id {}", sub_domain)});
+    }
 }
 
 }  // namespace
@@ -138,6 +167,7 @@ std::vector<Problem> Engine::problems(Time now) const {
     for (const Level level : all_levels) {
         if (levels_[level]) report_database_problems(level, problems);
     }
+    add_bier_problems(problems, bier_findings_);
     if (superseded_.size() == supersessions_of_a_twin && now < superseded_.front() + 1min) {
         problems.push_back(
             {"duplicate-system-id",

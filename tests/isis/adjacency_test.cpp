@@ -215,6 +215,24 @@ TEST_CASE("IS-IS: BFD is asked for each family, and its failure ends the adjacen
     CHECK(domain.isis(0).bfd_requests().empty());
 }
 
+TEST_CASE("IS-IS: a neighbour at both levels of a LAN is watched once, under the gateway of each family") {
+    Domain domain(pair_on(true), [](size_t, Settings& settings) {
+        settings.levels = Levels::both;
+        settings.interfaces["eth1"].bfd = {10ms, 3};
+        settings.interfaces["lo"].passive = true;
+    });
+    domain.run_for(3s);
+    const Gateway ipv4 = domain.route(0, 1, Family::ipv4).value().gateways.at(0);
+    const Gateway ipv6 = domain.route(0, 1, Family::ipv6).value().gateways.at(0);
+    using Requests = std::vector<underlay::BfdRequest>;
+    CHECK(domain.isis(0).bfd_requests() ==
+          Requests{{ipv4, {10ms, 3}, {ipv6.address}}, {ipv6, {10ms, 3}, {ipv4.address}}});
+
+    domain.reload(1, [](Settings& settings) { settings.families.ipv6 = false; });
+    domain.run_for(1s);
+    CHECK(domain.isis(0).bfd_requests() == Requests{{ipv4, {10ms, 3}}});
+}
+
 TEST_CASE("IS-IS: a LAN takes 200 neighbours, and counts the rest") {
     Domain domain(pair_on(true));
     domain.crash(1);

@@ -10,6 +10,11 @@ bool read_three_way(Reader in, Hello& hello) {
     if (!in.empty()) three_way.circuit = in.u32();
     if (!in.empty()) three_way.neighbor = SystemId::read(in);
     if (!in.empty()) three_way.neighbor_circuit = in.u32();
+    // freeRtr writes zeros where RFC 5303 §3.1 leaves out the neighbour that is not known yet.
+    if (three_way.state == AdjacencyState::down && three_way.neighbor == SystemId{}) {
+        three_way.neighbor.reset();
+        three_way.neighbor_circuit.reset();
+    }
     hello.three_way = three_way;
     return in.ok() && in.empty() && three_way.state <= AdjacencyState::down;
 }

@@ -1,5 +1,8 @@
 #include "isis/wire/reach.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "isis/wire/prefix_sub_tlvs.h"
 
 namespace bierd::isis {
@@ -75,6 +78,16 @@ bool read_content_tlv(const Tlv& tlv, LspContent& content) {
     }
 }
 
+bool has_a_tlv_for_each(const std::vector<IpReach>& prefixes, const Pdu& lsp) {
+    constexpr std::array types{tlv::ipv4_reach, tlv::mt_ipv4_reach, tlv::ipv6_reach, tlv::mt_ipv6_reach};
+    const auto holds_prefixes = [&](const Tlv& tlv) { return std::ranges::count(types, tlv.type) > 0; };
+    const auto could_share = [](const IpReach& a, const IpReach& b) {
+        return a.mt_id == b.mt_id && a.prefix.family() == b.prefix.family();
+    };
+    return std::cmp_equal(std::ranges::count_if(lsp.tlvs, holds_prefixes), prefixes.size()) &&
+           std::ranges::adjacent_find(prefixes, could_share) != prefixes.end();
+}
+
 }  // namespace
 
 size_t IpReach::room_for_sub_tlvs() const {
@@ -89,6 +102,7 @@ LspContent decode_content(const Pdu& lsp, const bier::CodePoints& code_points, s
             faults.push_back({"malformed-tlv", fmt::format("TLV {} is malformed", tlv.type)});
     }
     for (IpReach& reach : content.prefixes) read_sub_tlvs(reach, code_points, faults);
+    content.has_a_tlv_for_each_prefix = has_a_tlv_for_each(content.prefixes, lsp);
     return content;
 }
 

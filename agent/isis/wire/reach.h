@@ -50,6 +50,7 @@ struct LspContent {
     std::vector<IsReach> neighbors;
     std::vector<IpReach> prefixes;
     bool has_narrow_metrics = false;
+    bool has_a_tlv_for_each_prefix = false;  ///< Though there are several, and some could have shared one.
 
     bool operator==(const LspContent&) const = default;
 };
