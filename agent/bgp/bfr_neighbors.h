@@ -5,39 +5,77 @@
 // router at the next hop originated it. In doubt it gets a tunnel, which works either way.
 #pragma once
 
+#include "bgp/link_change.h"
 #include "bgp/rib.h"
 
 namespace bierd::bgp {
 
 class BfrNeighbors {
 public:
+    struct Key {
+        IpAddress address;
+        bier::SubDomainId sub_domain;
+
+        auto operator<=>(const Key&) const = default;
+    };
+
     struct Way {
         std::vector<Gateway> gateways;  ///< Empty if there is no route.
         bool connected = false;
+
+        bool operator==(const Way&) const = default;
     };
 
-    /// `neighbors` are those whose routes we hold.
-    BfrNeighbors(const Instance& instance, const Rib& rib, std::vector<const Neighbor*> neighbors)
-        : instance_(instance), rib_(rib), neighbors_(std::move(neighbors)) {}
+    /// The neighbours on links whose routes we hold, by BGP identifier.
+    using Identifiers = std::map<IpAddress, std::vector<Gateway>>;
 
-    const Way& way_to(const IpAddress& bfr_nbr, bier::SubDomainId sub_domain);
+    BfrNeighbors(const Instance& instance, Rib& rib)
+        : instance_(instance), rib_(rib), links_(instance.links) {}
+
+    /// The way is kept up to date until each BFR-prefix that uses it has released it.
+    const Way& use(const Key& key, const IpPrefix& user);
+    void release(const Key& key, const IpPrefix& user);
+
+    void set_identifiers(Identifiers identifiers);
+    void links_changed(const LinkChange& change);
+    /// Of the machine or of BGP.
+    void routes_changed(const IpPrefix& within);
+    /// For a prefix that has the BIER attribute, or had it.
+    void bfr_prefix_changed(const IpPrefix& prefix);
+    /// Whether it is taken for the BFR-prefix of a router on a link.
+    bool has_claims(const IpPrefix& prefix) const { return claims_.contains(prefix.address); }
+
+    bool has_work() const { return !due_.empty(); }
+    /// Adds the users of the ways that have changed to `affected`. True when the pass is over.
+    bool update(Backlog<IpPrefix>& affected, Budget& budget);
+
+    const std::set<Key>& unreachable() const { return unreachable_; }
 
 private:
-    using Claims = std::map<std::pair<Gateway, bier::SubDomainId>, unsigned>;
+    struct Entry {
+        Way way;
+        std::set<IpPrefix> users;
+    };
 
-    std::vector<Gateway> links_to(const IpAddress& bfr_nbr, bier::SubDomainId sub_domain);
-    std::vector<Gateway> route_to(const IpAddress& bfr_nbr) const;
-    /// How many BFR-prefixes seem to be those of the router at each gateway. Only one can be.
-    const Claims& claims();
+    /// That a BFR-prefix is the one of the router at a gateway.
+    using Claim = std::pair<Gateway, bier::SubDomainId>;
+
+    Way find_way(const Key& key);
+    std::vector<Gateway> links_to(const Key& key);
+    std::vector<Gateway> route_to(const IpAddress& bfr_nbr);
+    bool is_sole_claimant(const Key& key, const Gateway& gateway) const;
+    void set_claim(const Claim& claim, const IpAddress& claimant, bool holds);
+    void recheck(const IpPrefix& within);
 
     const Instance& instance_;
-    const Rib& rib_;
-    std::vector<const Neighbor*> neighbors_;
-    std::map<std::pair<IpAddress, bier::SubDomainId>, Way> ways_;
-    std::optional<Claims> claims_;
+    Rib& rib_;
+    LinksInUse links_;
+    Identifiers identifiers_;
+    std::map<Key, Entry> entries_;
+    std::set<Key> unreachable_;
+    Backlog<Key> due_;
+    std::map<IpAddress, std::set<Claim>> claims_;
+    std::map<Claim, std::set<IpAddress>> claimants_;  ///< Only one of each can be right.
 };
-
-/// The chosen paths that give a prefix its BIER attribute: those of the first address family that has one.
-std::span<const Path> bier_paths(const Rib& rib, const IpPrefix& prefix);
 
 }  // namespace bierd::bgp

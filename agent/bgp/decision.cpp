@@ -10,21 +10,22 @@ namespace {
 bool has_next_hop_off_link(const Path& path) {
     const Neighbor& from = *path.from;
     const bool one_hop_away = !from.internal && from.gateway && from.settings.multihop.value_or(1) == 1;
-    return one_hop_away && path.via->next_hop.address.is_v4() && path.via->by != Resolution::By::link;
+    return one_hop_away && path.via->next_hop.address.is_v4() && path.via->cost.by != ResolvedBy::link;
 }
 
-Standing eligibility(const Instance& instance, const IpPrefix& prefix, const Path& path) {
+Standing eligibility(const Instance& instance, const Nlri& nlri, const Path& path) {
     if (path.from == nullptr) return Standing::spare;
+    if (path.age(nlri) == Age::expired) return Standing::undecided;
     const Attributes& attributes = *path.attributes;
     const auto& list = path.from->settings.import_list;
-    if (list && !list->permits(prefix)) return Standing::filtered;
+    if (list && !list->permits(nlri.prefix)) return Standing::filtered;
     // RFC 4271 §9.1.2 and RFC 4456 §8
     if (attributes.as_path.contains(instance.settings.as) || attributes.originator == instance.id ||
         std::ranges::count(attributes.cluster_list, instance.cluster_id()) > 0) {
         return Standing::loop;
     }
     // RFC 4271 §9.1.2.1
-    if (path.via->gateways.empty() || path.via->bgp_route == prefix) return Standing::unreachable;
+    if (path.via->gateways.empty() || path.via->bgp_route == nlri.prefix) return Standing::unreachable;
     return has_next_hop_off_link(path) ? Standing::unreachable : Standing::spare;
 }
 
@@ -59,7 +60,8 @@ void keep_equal_best(std::span<Path>& paths) {
     });
     if (paths.size() == 1) return;
     keep_lowest_med(paths);
-    keep_least(paths, [](const Path& path) { return std::pair(path.from->internal, path.via->by); });
+    // §9.1.2.2 (d) and (e)
+    keep_least(paths, [](const Path& path) { return std::pair(path.from->internal, path.via->cost); });
     // Only the best is passed on, so among equals it should be one that has the BIER attribute.
     std::ranges::sort(paths, {}, [](const Path& path) {
         return std::tuple(path.bier() == nullptr, path.attributes->originator.value_or(path.from->id),
@@ -75,8 +77,8 @@ void keep_equal_best(std::span<Path>& paths) {
 
 }  // namespace
 
-void decide(const Instance& instance, const IpPrefix& prefix, std::span<Path> paths) {
-    for (Path& path : paths) path.standing = eligibility(instance, prefix, path);
+void decide(const Instance& instance, const Nlri& nlri, std::span<Path> paths) {
+    for (Path& path : paths) path.standing = eligibility(instance, nlri, path);
     keep_if(paths, [](const Path& path) { return path.standing == Standing::spare; });
     if (paths.empty()) return;
     if (paths.size() > 1) keep_equal_best(paths);

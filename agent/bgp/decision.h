@@ -7,7 +7,7 @@
 namespace bierd::bgp {
 
 /// Gives each path its standing, and moves the best to the front, followed by its equals.
-void decide(const Instance& instance, const IpPrefix& prefix, std::span<Path> paths);
+void decide(const Instance& instance, const Nlri& nlri, std::span<Path> paths);
 
 /// Of paths that decide() has ordered: the best and its equals.
 std::span<const Path> chosen(std::span<const Path> paths);

@@ -3,17 +3,8 @@
 #include <algorithm>
 
 #include "base/log.h"
-#include "bgp/view_builder.h"
 
 namespace bierd::bgp {
-namespace {
-
-// A table arrives as thousands of UPDATEs, and each view costs a whole compilation. So a view waits for a
-// pause in them, though not for long.
-constexpr Duration pause_in_updates = 5ms;
-constexpr Duration longest_batch = 200ms;
-
-}  // namespace
 
 Engine::Engine(const Settings& settings, const Startup& startup, Time now)
     : instance_{.id = startup.router_id,
@@ -26,6 +17,9 @@ Engine::Engine(const Settings& settings, const Startup& startup, Time now)
 void Engine::configure(const Settings& settings, Time now) {
     if (settings == instance_.settings || leaving_) return;
     const bool same_as = settings.as == instance_.settings.as;
+    if (settings.max_paths != instance_.settings.max_paths ||
+        settings.cluster_id != instance_.settings.cluster_id)
+        rib_.revisit_all();
     instance_.settings = settings;
 
     std::map<std::string, const NeighborSettings*> wanted;
@@ -96,44 +90,45 @@ void Engine::advance(Time now) {
         log::info("bgp: the restart is over");
         instance_.restarting = false;
     }
-    if (!synchronised_ && now >= tables_complete_at(true)) {
-        synchronised_ = true;
-        publish_at_ = now;
-    }
-    if (publish_at_ == never) schedule(now);
-    if (now >= publish_at_ || now >= first_table_due_at()) publish(now);
+    step(now);
 }
 
 Time Engine::next_deadline() const {
     if (leaving_) return never;
-    Time deadline =
-        synchronised_ ? publish_at_ : std::min(publish_at_, tables_complete_at(!instance_.restarting));
+    const bool is_busy = phase_ != Phase::idle || is_sending_ || !instance_.disposal.empty();
+    Time deadline = is_busy ? next_step_ : std::max(next_step_, round_due_at());
     for (const auto& [name, peer] : peers_) deadline = std::min(deadline, peer.next_deadline());
-    return std::min(deadline, first_table_due_at());
+    return deadline;
 }
 
 void Engine::set_links(const Links& links, Time now) {
     if (links == instance_.links) return;
+    const LinkChange change = LinkChange::between(instance_.links, links);
     instance_.links = links;
     for (auto& [name, peer] : peers_) peer.links_changed(now);
-    next_hops_.invalidate();
-    rib_.reconsider_all();  // Our own next hops may have changed.
+    next_hops_.links_changed(change);
+    bfrs_.neighbors().links_changed(change);
     schedule(now);
 }
 
 void Engine::set_announcements(std::vector<bier::Announcement> own, Time now) {
     if (own == instance_.own) return;
     instance_.own = std::move(own);
+    for (auto& [name, peer] : peers_) peer.check_own_next_hops();
+    bfrs_.update_all_later();  // They are passed on with our ranges.
     originate();
     schedule(now);
 }
 
-void Engine::routes_changed(const underlay::RouteLookup& routes, std::span<const IpPrefix> /*within*/,
-                            Time now) {
+void Engine::routes_changed(const underlay::RouteLookup& routes, std::span<const IpPrefix> within, Time now) {
+    const std::array everything{IpPrefix{IpAddress(Family::ipv4, {})}, IpPrefix{IpAddress(Family::ipv6, {})}};
+    if (instance_.routes != &routes) within = everything;
     instance_.routes = &routes;
-    for (auto& [name, peer] : peers_) peer.routes_changed(now);
-    next_hops_.invalidate();
-    view_is_old_ = true;
+    for (auto& [name, peer] : peers_) peer.routes_changed(within, now);
+    for (const IpPrefix& prefix : within) {
+        next_hops_.machine_routes_changed(prefix.network());
+        bfrs_.neighbors().routes_changed(prefix.network());
+    }
     schedule(now, pause_in_updates);
 }
 
@@ -189,48 +184,16 @@ void Engine::originate() {
         auto& all = prefixes[own.prefix].advertisements;
         all.insert(all.end(), own.advertisements.begin(), own.advertisements.end());
     }
-    rib_.sweep(nullptr, [](const Nlri&, const Path&) { return true; });
+    for (const Nlri& nlri : std::exchange(originated_, {})) rib_.remove(nlri, nullptr);
     for (const auto& [prefix, announcement] : prefixes) {
         const auto attributes = std::make_shared<Attributes>();
-        rib_.add({prefix}, {.attributes = attributes});
-        if (announcement.advertisements.empty()) continue;
-        attributes->bier = BierAttribute::originate(announcement);
-        for (const Safi safi : {Safi::multicast, Safi::labeled})
-            rib_.add({prefix, safi}, {.attributes = attributes});
+        if (!announcement.advertisements.empty()) attributes->bier = BierAttribute::originate(announcement);
+        for (const Safi safi : {Safi::unicast, Safi::multicast, Safi::labeled}) {
+            if (safi != Safi::unicast && !attributes->bier) continue;
+            originated_.push_back({prefix, safi});
+            rib_.add(originated_.back(), {.attributes = attributes});
+        }
     }
-    // Every route that we pass on holds our ranges, and is subject to our policy.
-    rib_.reconsider_all();
-}
-
-void Engine::schedule(Time now, Duration pause) {
-    if (instance_.restarting) return;
-    const bool has_work =
-        view_is_old_ || rib_.has_changes() ||
-        std::ranges::any_of(peers_, [](const auto& entry) { return entry.second.has_updates(); });
-    if (!has_work) return;
-    publish_by_ = std::min(publish_by_, pause == Duration() ? now : now + longest_batch);
-    publish_at_ = std::min(publish_by_, now + pause);
-}
-
-void Engine::publish(Time now) {
-    publish_at_ = publish_by_ = never;
-    if (next_hops_.resolve(instance_, rib_)) rib_.reconsider_all();
-    const bool changed = view_is_old_ || rib_.has_changes() || now >= first_table_due_at();
-    view_is_old_ = false;
-    rib_.select(instance_, [&](const Nlri& nlri, const Path* best) {
-        for (auto& [name, peer] : peers_) peer.note(nlri, best);
-        if (nlri.safi == Safi::unicast) unicast_routes_.update(nlri.prefix, chosen(rib_.paths(nlri)));
-    });
-    std::vector<const Neighbor*> present;
-    for (auto& [name, peer] : peers_) {
-        peer.send_updates();
-        peer.note_published(now);
-        if (peer.is_up() || peer.is_restarting()) present.push_back(&peer.neighbor());
-    }
-    if (!changed) return;
-    BuiltView built = build_view(rib_, BfrNeighbors(instance_, rib_, std::move(present)));
-    view_ = std::make_shared<const underlay::View>(std::move(built.view));
-    unreachable_bfr_nbrs_ = std::move(built.unreachable_bfr_nbrs);
 }
 
 bool Engine::knows_other_routers() const {

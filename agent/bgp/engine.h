@@ -3,7 +3,6 @@
 //
 // Departures from the RFCs:
 // - Changes go out after milliseconds: there is no MinRouteAdvertisementInterval, and retries are quick.
-// - The interior cost of a next hop is not known, only whether it is on a link.
 // - Among equal paths, one with the BIER attribute wins before the identifiers are compared.
 #pragma once
 
@@ -64,31 +63,56 @@ public:
     const Tally& rejected() const override { return instance_.rejected; }
 
 private:
+    /// Of a round, which takes the changes so far through the tables. Each needs the results of those before.
+    enum class Phase { resolve, sweep, resolve_by_bgp, sweep_again, select, bfr_nbrs, bfr_prefixes, idle };
+
+    /// A table arrives as thousands of UPDATEs, and each view costs a whole compilation. So a round waits for
+    /// a pause in them, though not for long.
+    static constexpr Duration pause_in_updates = 5ms;
+    static constexpr Duration longest_batch = 200ms;
+
     Peer* owner_of(ConnectionId id);
     void originate();
-    /// Schedules publish() if there is anything for it, at once or when updates pause.
+
+    /// Schedules a round if there is anything for it, at once or when updates pause.
     void schedule(Time now, Duration pause = {});
-    /// Selects, tells the neighbours, and makes a new view.
-    void publish(Time now);
+    bool has_work() const;
+    Time round_due_at() const;
+    /// Does a bounded part of the round and of the sending.
+    void step(Time now);
+    void begin_round(Time now);
+    /// True when the phase is over.
+    bool run_phase(Budget& budget);
+    void end_round(Time now);
+    void tell_peers(const Nlri& nlri, Rib::Chosen paths, Budget& budget);
+    void send_updates();
+    bool has_updates() const;
     /// When the next neighbour's first table is whole, and so is to be published.
     Time first_table_due_at() const;
     Time tables_complete_at(bool patient) const;
 
     Instance instance_;
-    Rib rib_;
-    NextHops next_hops_;
+    NextHops next_hops_{instance_};
+    Rib rib_{instance_, [this](const Nlri& nlri) { next_hops_.bgp_route_changed(nlri); }};
+    BfrTable bfrs_{instance_, rib_};
     UnicastRoutes unicast_routes_;
     std::map<std::string, Peer> peers_;
+    std::vector<Nlri> originated_;
 
     std::shared_ptr<const underlay::View> view_ = std::make_shared<underlay::View>();
-    bool view_is_old_ = false;
-    Time publish_at_ = never;
-    Time publish_by_ = never;
+    bool view_knows_others_ = false;
+
+    Time round_at_ = never;
+    Time round_by_ = never;
+    Phase phase_ = Phase::idle;
+    bool round_has_all_tables_ = false;
+    Time next_step_;  ///< The earliest time for one.
+    bool is_sending_ = false;
+    std::string last_served_;  ///< The neighbours take turns when a step cannot serve all.
 
     Time started_;
     bool synchronised_ = false;
     bool leaving_ = false;
-    std::set<IpAddress> unreachable_bfr_nbrs_;
     std::string listen_error_;
 };
 

@@ -5,6 +5,10 @@
 namespace bierd::bgp {
 namespace {
 
+/// Our Nexthops leave this many bytes of an UPDATE free. Later routers cannot take them out again, and need
+/// room for their AS numbers and cluster ids.
+constexpr size_t room_for_later_hops = 256;
+
 bool is_reflected(const Path& path, const Neighbor& to) {
     return path.from != nullptr && path.from->internal && to.internal;
 }
@@ -39,28 +43,17 @@ std::optional<NextHop> next_hop_for(const Instance& instance, const Neighbor& to
     return NextHop{received};
 }
 
-void update_bier(const Instance& instance, const Neighbor& to, const IpPrefix& prefix, const Path& path,
-                 Attributes& attributes) {
-    // RFC 9793 §7
-    if (path.bier() == nullptr || !to.allows_bier()) return attributes.bier.reset();
-    if (path.from == nullptr) return;
-    Readvertised passed{path.bier()->value, false};
-    if (to.settings.bier_nexthop_self) passed = readvertise(*path.bier(), prefix, path.offers, instance.own);
+BierAttribute bier_for(const Neighbor& to, const Path& path, Readvertised passed) {
     // Outside our AS, only the Partial flag tells such a prefix from one of our own.
     const bool looks_like_ours =
-        !passed.is_all_ours && !to.internal && path.attributes->as_path.length() == 0;
-    attributes.bier = {.value = std::move(passed.value), .partial = path.bier()->partial || looks_like_ours};
+        path.from != nullptr && !passed.is_all_ours && !to.internal && path.attributes->as_path.length() == 0;
+    return {.value = std::move(passed.value), .partial = path.bier()->partial || looks_like_ours};
 }
 
-}  // namespace
-
-std::optional<UpdateTemplate> export_route(const Instance& instance, const Neighbor& to, const Nlri& nlri,
-                                           const Path& best) {
-    if (!may_send(to, nlri, best)) return std::nullopt;
-    const auto next_hop = next_hop_for(instance, to, nlri, best);
-    if (!next_hop) return std::nullopt;
-
+/// All but the BIER attribute.
+Attributes attributes_for(const Instance& instance, const Neighbor& to, const Path& best) {
     Attributes attributes = *best.attributes;
+    attributes.bier.reset();
     if (to.internal) {
         attributes.local_pref = best.preference();
     } else {
@@ -74,8 +67,37 @@ std::optional<UpdateTemplate> export_route(const Instance& instance, const Neigh
         attributes.originator = attributes.originator.value_or(best.from->id);
         attributes.cluster_list.insert(attributes.cluster_list.begin(), instance.cluster_id());
     }
-    update_bier(instance, to, nlri.prefix, best, attributes);
-    return UpdateTemplate::of(nlri.family(), *next_hop, attributes, to.four_octet_as);
+    return attributes;
+}
+
+}  // namespace
+
+Exported export_route(const Instance& instance, const Neighbor& to, const Nlri& nlri, const Path& best,
+                      std::span<const underlay::NamedNeighbor> bfr_nbrs) {
+    if (!may_send(to, nlri, best)) return {};
+    const auto next_hop = next_hop_for(instance, to, nlri, best);
+    if (!next_hop) return {};
+    Attributes attributes = attributes_for(instance, to, best);
+    const auto form_with = [&](std::optional<BierAttribute> bier) {
+        attributes.bier = std::move(bier);
+        return UpdateTemplate::of(nlri.family(), *next_hop, attributes, to.four_octet_as);
+    };
+
+    const BierAttribute* bier = to.allows_bier() ? best.bier() : nullptr;  // RFC 9793 §7
+    if (bier != nullptr && best.from != nullptr && to.settings.bier_nexthop_self) {
+        Readvertised ours = readvertise(best, nlri.prefix, bfr_nbrs, instance.own);
+        const size_t spare = ours.value.size() > bier->value.size() ? room_for_later_hops : 0;
+        if (auto form = form_with(bier_for(to, best, std::move(ours))); form.fits(spare))
+            return {std::move(form)};
+    }
+    // RFC 9793 §4 allows the attribute to go on as it came. The neighbour then tunnels past us.
+    if (bier != nullptr) {
+        if (auto form = form_with(bier_for(to, best, {bier->value, false})); form.fits())
+            return {std::move(form)};
+    }
+    auto form = form_with(std::nullopt);
+    if (!form.fits()) return {.oversize = Oversize::route};  // RFC 4271 §9.2
+    return {std::move(form), bier != nullptr ? Oversize::bier_attribute : Oversize::nothing};
 }
 
 std::optional<NextHop> own_next_hop(const Instance& instance, const Neighbor& to, Family family) {

@@ -7,6 +7,7 @@
 #include "base/time.h"
 #include "bgp/neighbor.h"
 #include "bgp/transport.h"
+#include "bgp/work.h"
 #include "bier/advertisement.h"
 #include "underlay/jitter.h"
 #include "underlay/routes.h"
@@ -21,7 +22,10 @@ struct Instance {
     std::vector<bier::Announcement> own;
     bool inherited_forwarding = false;  ///< An earlier process left its tables in the kernel.
     bool restarting = false;            ///< Route selection is deferred (RFC 4724 §4.1).
+    /// A neighbour has come or gone, or its link has, since the last round began.
+    bool neighbors_changed = false;
 
+    Disposal disposal;
     Transport transport;
     Tally rejected;
     underlay::Jitter jitter{id.value};

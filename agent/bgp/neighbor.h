@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/link.h"
+#include "bgp/path_ages.h"
 #include "bgp/settings.h"
 
 namespace bierd::bgp {
@@ -10,6 +11,7 @@ struct Neighbor {
     NeighborSettings settings;
     bool internal = false;
     std::optional<Gateway> gateway;  ///< Set while it shares a working link with us.
+    PathAges paths;
 
     // From its latest session.
     RouterId id;

@@ -3,79 +3,126 @@
 #include <algorithm>
 
 namespace bierd::bgp {
-namespace {
 
-using By = Resolution::By;
+std::shared_ptr<const Resolution> NextHops::track(const NextHop& next_hop,
+                                                  const std::shared_ptr<const Neighbor>& from,
+                                                  const Rib& rib) {
+    const IfIndex scope = next_hop.link_local && from->gateway ? from->gateway->interface : IfIndex();
+    const Key key{next_hop, scope, from.get()};
+    Entry& entry = entries_[key];
+    if (auto known = entry.shared.lock()) return known;
 
-bool is_link_up(const Links& links, IfIndex index) {
-    const Link* link = find_link(links, index);
-    return link != nullptr && link->up;
-}
-
-Resolution resolve_by_machine(const Instance& instance, const NextHop& next_hop, IfIndex scope) {
-    const IpAddress& address = next_hop.address;
-    if (const auto gateway = instance.on_link(address)) return {next_hop, By::link, {*gateway}};
-    if (next_hop.link_local && is_link_up(instance.links, scope)) {
-        return {next_hop, By::link, {{scope, *next_hop.link_local}}};
+    entry.from = from;
+    entry.in_force = entry.by_machine = machine_way(key);
+    if (!entry.by_machine.is_direct()) {
+        entry.in_force = bgp_way(entry, rib);
+        indirect_.insert(key);
     }
-    if (address.is_unspecified() || instance.has_address(address)) return {next_hop};
-    const auto route = instance.route_to(address);
-    if (!route) return {next_hop};
-    auto gateways = gateways_towards(address, route->gateways, instance.links);
-    if (gateways.empty()) return {next_hop};
-    return {next_hop, route->prefix.length == 0 ? By::default_route : By::route, std::move(gateways)};
+    std::shared_ptr<const Resolution> shared(&entry.in_force,
+                                             [this, key](const Resolution*) { forget(key); });
+    entry.shared = shared;
+    return shared;
 }
 
-/// Only through paths that need no BGP route themselves, so resolution can neither loop nor oscillate.
-void resolve_by_bgp(const Instance& instance, const Rib& rib, Resolution& resolution) {
-    const IpAddress& address = resolution.next_hop.address;
-    if (address.is_unspecified() || instance.has_address(address)) return;
-    for (uint8_t length = address.bits(); length > 0; --length) {
-        const IpPrefix prefix = IpPrefix{address, length}.network();
-        std::vector<Path> direct;
-        std::ranges::copy_if(rib.paths({prefix}), std::back_inserter(direct),
-                             [](const Path& path) { return path.via && path.via->by <= By::route; });
-        decide(instance, prefix, direct);
-        if (chosen(direct).empty()) continue;
-        resolution = {resolution.next_hop, By::bgp_route, gateways_of(chosen(direct)), prefix};
+void NextHops::links_changed(const LinkChange& change) {
+    if (links_.apply(change)) {
+        for (const auto& [key, entry] : entries_) due_by_machine_.add(key);
         return;
     }
+    for (const IpPrefix& subnet : change.subnets) {
+        for (auto entry = entries_.lower_bound({{subnet.address}});
+             entry != entries_.end() && subnet.contains(entry->first.next_hop.address); ++entry) {
+            due_by_machine_.add(entry->first);
+        }
+    }
 }
 
-}  // namespace
-
-std::shared_ptr<const Resolution> NextHops::track(const NextHop& next_hop, const Neighbor& from) {
-    const IfIndex scope = next_hop.link_local && from.gateway ? from.gateway->interface : IfIndex();
-    Entry& entry = entries_[{next_hop, scope}];
-    if (!entry.resolution) entry.resolution = std::make_shared<Resolution>(Resolution{next_hop});
-    return entry.resolution;
+void NextHops::machine_routes_changed(const IpPrefix& within) {
+    for (auto entry = entries_.lower_bound({{within.address}});
+         entry != entries_.end() && within.contains(entry->first.next_hop.address); ++entry) {
+        if (entry->second.by_machine.cost.by != ResolvedBy::link) due_by_machine_.add(entry->first);
+    }
 }
 
-bool NextHops::resolve(const Instance& instance, const Rib& rib) {
-    std::erase_if(entries_, [](const auto& entry) { return entry.second.resolution.use_count() == 1; });
-    std::vector<std::pair<Entry*, Resolution>> before;
-    for (auto& [key, entry] : entries_) {
-        if (!invalid_ && entry.resolution->by <= By::route) continue;
-        before.emplace_back(
-            &entry, std::exchange(*entry.resolution, resolve_by_machine(instance, key.first, key.second)));
+void NextHops::bgp_route_changed(const Nlri& nlri) {
+    if (nlri.safi != Safi::unicast || nlri.prefix.length == 0) return;
+    for (auto key = indirect_.lower_bound({{nlri.prefix.address}});
+         key != indirect_.end() && nlri.prefix.contains(key->next_hop.address); ++key) {
+        due_by_bgp_.add(*key);
     }
-    invalid_ = false;
-
-    bool moved = false;
-    for (const auto& [entry, old] : before) {
-        if (entry->resolution->by > By::route) resolve_by_bgp(instance, rib, *entry->resolution);
-        if (!std::exchange(entry->is_new, false) && old != *entry->resolution) moved = true;
-    }
-    return moved;
 }
 
-std::vector<Gateway> gateways_towards(const IpAddress& address, std::vector<Gateway> of_route,
-                                      const Links& links) {
-    std::erase_if(of_route, [&](const Gateway& gateway) { return !is_link_up(links, gateway.interface); });
-    for (Gateway& gateway : of_route) {
-        if (gateway.on_link()) gateway.address = address;
+bool NextHops::resolve_by_machine(Rib& rib, Budget& budget) {
+    return due_by_machine_.work_off(budget, [&](const Key& key) {
+        Entry& entry = entries_.at(key);
+        entry.by_machine = machine_way(key);
+        // One that has ceased to be direct must not serve others until resolve_by_bgp() comes to it.
+        if (entry.by_machine.is_direct() || entry.in_force.is_direct())
+            put_in_force(entry, entry.by_machine, rib);
+        if (entry.by_machine.is_direct()) {
+            indirect_.erase(key);
+            due_by_bgp_.erase(key);
+        } else {
+            indirect_.insert(key);
+            due_by_bgp_.add(key);
+        }
+    });
+}
+
+bool NextHops::resolve_by_bgp(Rib& rib, Budget& budget) {
+    return due_by_bgp_.work_off(budget, [&](const Key& key) {
+        Entry& entry = entries_.at(key);
+        put_in_force(entry, bgp_way(entry, rib), rib);
+    });
+}
+
+Resolution NextHops::machine_way(const Key& key) {
+    const NextHop& next_hop = key.next_hop;
+    const IpAddress& address = next_hop.address;
+    if (const auto gateway = instance_.on_link(address)) return {next_hop, {ResolvedBy::link}, {*gateway}};
+    if (next_hop.link_local && links_.is_up(key.scope)) {
+        return {next_hop, {ResolvedBy::link}, {{key.scope, *next_hop.link_local}}};
     }
-    return of_route;
+    if (address.is_unspecified() || instance_.has_address(address)) return {next_hop};
+    const auto route = instance_.route_to(address);
+    if (!route) return {next_hop};
+    auto gateways = links_.gateways_towards(address, route->gateways);
+    if (gateways.empty()) return {next_hop};
+    const ResolvedBy by = route->prefix.length == 0 ? ResolvedBy::default_route : ResolvedBy::route;
+    return {next_hop, {.by = by, .metric = route->metric}, std::move(gateways)};
+}
+
+// Only through paths that need no BGP route themselves, so resolution can neither loop nor oscillate.
+Resolution NextHops::bgp_way(const Entry& entry, const Rib& rib) const {
+    const NextHop& next_hop = entry.by_machine.next_hop;
+    const IpAddress& address = next_hop.address;
+    if (address.is_unspecified() || instance_.has_address(address)) return entry.by_machine;
+    for (uint8_t length = address.bits(); length > 0; --length) {
+        const Nlri nlri{IpPrefix{address, length}.network()};
+        std::vector<Path> direct;
+        std::ranges::copy_if(rib.paths(nlri), std::back_inserter(direct),
+                             [](const Path& path) { return path.via && path.via->is_direct(); });
+        decide(instance_, nlri, direct);
+        if (chosen(direct).empty()) continue;
+        const Path& best = direct.front();
+        const InteriorCost cost{ResolvedBy::bgp_route, best.attributes->as_path.length(),
+                                best.via->cost.metric};
+        return {next_hop, cost, gateways_of(chosen(direct)), nlri.prefix};
+    }
+    return entry.by_machine;
+}
+
+void NextHops::put_in_force(Entry& entry, const Resolution& resolution, Rib& rib) {
+    if (entry.in_force == resolution) return;
+    entry.in_force = resolution;
+    rib.revisit(*entry.from, entry.in_force);
+}
+
+void NextHops::forget(const Key& key) {
+    indirect_.erase(key);
+    due_by_machine_.erase(key);
+    due_by_bgp_.erase(key);
+    entries_.erase(key);
 }
 
 }  // namespace bierd::bgp

@@ -1,33 +1,57 @@
-// Resolves each distinct next hop once (RFC 4271 §9.1.2.1).
+// Resolves each next hop of each neighbour once (RFC 4271 §9.1.2.1), and again when something covers it.
 #pragma once
 
+#include "bgp/link_change.h"
 #include "bgp/rib.h"
 
 namespace bierd::bgp {
 
+/// Must outlive the paths that refer to it.
 class NextHops {
 public:
-    /// Unresolved until the next resolve(), if it is new.
-    std::shared_ptr<const Resolution> track(const NextHop& next_hop, const Neighbor& from);
+    explicit NextHops(const Instance& instance) : instance_(instance), links_(instance.links) {}
+    NextHops(const NextHops&) = delete;
 
-    /// Links or routes have changed.
-    void invalidate() { invalid_ = true; }
-    /// True if a next hop that decisions were based on now leads elsewhere.
-    bool resolve(const Instance& instance, const Rib& rib);
+    /// The result is kept up to date, and keeps `from` alive, for as long as anyone holds it.
+    std::shared_ptr<const Resolution> track(const NextHop& next_hop,
+                                            const std::shared_ptr<const Neighbor>& from, const Rib& rib);
+
+    void links_changed(const LinkChange& change);
+    void machine_routes_changed(const IpPrefix& within);
+    void bgp_route_changed(const Nlri& nlri);
+
+    bool has_work() const { return !due_by_machine_.empty() || !due_by_bgp_.empty(); }
+    /// These two have the RIB revisit the paths whose next hop has moved. True when the pass is over.
+    bool resolve_by_machine(Rib& rib, Budget& budget);
+    bool resolve_by_bgp(Rib& rib, Budget& budget);
 
 private:
-    struct Entry {
-        std::shared_ptr<Resolution> resolution;
-        bool is_new = true;
+    struct Key {
+        NextHop next_hop;
+        IfIndex scope;  ///< The link on which its link-local address is valid.
+        const Neighbor* from = nullptr;
+
+        auto operator<=>(const Key&) const = default;
     };
 
-    /// With the link on which its link-local address is valid.
-    std::map<std::pair<NextHop, IfIndex>, Entry> entries_;
-    bool invalid_ = false;
-};
+    struct Entry {
+        std::shared_ptr<const Neighbor> from;
+        Resolution by_machine;
+        Resolution in_force;
+        std::weak_ptr<const Resolution> shared;
+    };
 
-/// The first hops towards an address by a route that covers it.
-std::vector<Gateway> gateways_towards(const IpAddress& address, std::vector<Gateway> of_route,
-                                      const Links& links);
+    Resolution machine_way(const Key& key);
+    Resolution bgp_way(const Entry& entry, const Rib& rib) const;
+    static void put_in_force(Entry& entry, const Resolution& resolution, Rib& rib);
+    void forget(const Key& key);
+
+    const Instance& instance_;
+    LinksInUse links_;
+    std::map<Key, Entry> entries_;
+    std::set<Key> indirect_;  ///< Those that a BGP route may resolve.
+    Backlog<Key> due_by_machine_;
+    Backlog<Key> due_by_bgp_;
+};
 
 }  // namespace bierd::bgp

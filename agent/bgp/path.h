@@ -7,19 +7,32 @@
 
 #include "bgp/neighbor.h"
 #include "bgp/wire/attributes.h"
+#include "underlay/graph.h"
 
 namespace bierd::bgp {
 
-/// Where a next hop leads. The paths that have it share one.
-struct Resolution {
-    /// Nearest first. This stands in for the interior cost of RFC 4271 §9.1.2.2 (e).
-    enum class By { link, route, bgp_route, default_route, nothing };
+/// Nearest first.
+enum class ResolvedBy { link, route, bgp_route, default_route, nothing };
 
+/// RFC 4271 §9.1.2.2 (e). It falls with each hop towards the next hop, so the routers on the way agree on the
+/// nearest exit.
+struct InteriorCost {
+    ResolvedBy by = ResolvedBy::nothing;
+    size_t ases = 0;            ///< On the BGP route to the next hop.
+    underlay::Cost metric = 0;  ///< Of the IGP's or the kernel's route.
+
+    auto operator<=>(const InteriorCost&) const = default;
+};
+
+/// Where a next hop leads. The paths of a neighbour that have it share one.
+struct Resolution {
     NextHop next_hop;
-    By by = By::nothing;
+    InteriorCost cost;
     std::vector<Gateway> gateways;
     std::optional<IpPrefix> bgp_route;
 
+    /// No BGP route could take the place of this way.
+    bool is_direct() const { return cost.by <= ResolvedBy::route; }
     bool operator==(const Resolution&) const = default;
 };
 
@@ -39,8 +52,12 @@ struct Path {
     std::shared_ptr<const Resolution> via;  ///< Null for our own.
     std::vector<Offer> offers;
     uint32_t label = implicit_null_label;
-    bool stale = false;  ///< Kept while its neighbour restarts.
+    uint32_t session = 0;  ///< See PathAges.
     Standing standing = Standing::undecided;
+
+    Age age(const Nlri& nlri) const {
+        return from == nullptr ? Age::current : from->paths.age_of(nlri.family(), session);
+    }
 
     /// Null also where the neighbour may not send it. It is kept, so that a reload can allow it.
     const BierAttribute* bier() const {

@@ -12,6 +12,8 @@ constexpr Duration pause_after_limit = 60s;
 constexpr Duration end_of_table_silence = 1s;
 /// FRR sends its first UPDATE about a second into a session, and calls itself restarting while it is young.
 constexpr Duration start_of_table_silence = 3s;
+/// A route lookup takes about as long as testing an address against this many prefixes.
+constexpr size_t prefixes_per_lookup = 16;
 
 /// Moves a lone link-local address to its usual place. Nothing for an address that cannot be a next hop.
 std::optional<NextHop> usable_next_hop(NextHop next_hop, Family family) {
@@ -30,7 +32,7 @@ Peer::Peer(Instance& instance, Rib& rib, NextHops& next_hops, const NeighborSett
     : instance_(instance),
       rib_(rib),
       next_hops_(next_hops),
-      neighbor_{settings, settings.as == instance.settings.as} {
+      shared_neighbor_(std::make_shared<Neighbor>(Neighbor{settings, settings.as == instance.settings.as})) {
     neighbor_.gateway = find_gateway();
     has_route_ = instance.route_to(settings.address).has_value();
     session_.start(now);
@@ -39,8 +41,10 @@ Peer::Peer(Instance& instance, Rib& rib, NextHops& next_hops, const NeighborSett
 void Peer::configure(const NeighborSettings& settings, Time now) {
     if (settings == neighbor_.settings) return;
     neighbor_.settings = settings;
+    rib_.revisit(neighbor_);
+    if (rib_out_) rib_out_->reconsider_all();
     if (std::exchange(over_limit_, false)) session_.start(now);
-    if (routes_received_ > settings.prefix_limit) {
+    if (routes_received() > settings.prefix_limit) {
         const Notification notification = exceed_limit({}, now);
         tear_down(notification.cause, notification.detail, now);
     }
@@ -48,14 +52,27 @@ void Peer::configure(const NeighborSettings& settings, Time now) {
 
 void Peer::links_changed(Time now) {
     const auto old = std::exchange(neighbor_.gateway, find_gateway());
-    if (old == neighbor_.gateway) return;
-    if (old) tear_down(Cause::administrative_reset, "its link is down", now);
-    if (neighbor_.gateway && session_.state() != State::idle) session_.start(now);
+    if (old != neighbor_.gateway) {
+        instance_.neighbors_changed = true;
+        rib_.revisit(neighbor_);
+        if (old) tear_down(Cause::administrative_reset, "its link is down", now);
+        if (neighbor_.gateway && session_.state() != State::idle) session_.start(now);
+    }
+    check_own_next_hops();
 }
 
-void Peer::routes_changed(Time now) {
+void Peer::check_own_next_hops() {
+    if (!rib_out_) return;
+    const OwnNextHops old = std::exchange(own_next_hops_, find_own_next_hops());
+    if (old != own_next_hops_) rib_out_->reconsider_all();
+}
+
+void Peer::routes_changed(std::span<const IpPrefix> within, Time now) {
+    const IpAddress& address = neighbor_.settings.address;
+    const auto covers_it = [&](const IpPrefix& prefix) { return prefix.contains(address); };
+    if (within.size() <= prefixes_per_lookup && std::ranges::none_of(within, covers_it)) return;
     const bool had_route = has_route_;
-    has_route_ = instance_.route_to(neighbor_.settings.address).has_value();
+    has_route_ = instance_.route_to(address).has_value();
     if (has_route_ && !had_route && session_.state() == State::active) session_.start(now);
 }
 
@@ -80,8 +97,12 @@ void Peer::note(const Nlri& nlri, const Path* best) {
     if (rib_out_) rib_out_->note(nlri, best);
 }
 
-void Peer::send_updates() {
-    if (has_updates()) session_.send(rib_out_->take_updates(instance_, rib_));
+void Peer::release_noted() {
+    if (rib_out_) rib_out_->release_noted();
+}
+
+void Peer::send_updates(const BfrTable& bfrs, Budget& budget) {
+    if (has_updates()) session_.send(rib_out_->take_updates({instance_, rib_, bfrs}, budget));
 }
 
 Time Peer::table_complete_at(bool patient) const {
@@ -91,14 +112,18 @@ Time Peer::table_complete_at(bool patient) const {
 }
 
 Time Peer::table_due_at() const {
-    if (!is_up() || is_table_published_ || neighbor_.families.empty()) return never;
+    if (!is_up() || first_table_ != FirstTable::awaited || neighbor_.families.empty()) return never;
     // An End-of-RIB that is promised and never sent must not keep our BFR-id back for ever.
     return std::min(table_complete_at(true),
                     established_at_ + instance_.settings.graceful_restart.selection_deferral);
 }
 
-void Peer::note_published(Time now) {
-    if (now >= table_due_at()) is_table_published_ = true;
+void Peer::begin_round(Time now) {
+    if (now >= table_due_at()) first_table_ = FirstTable::in_round;
+}
+
+void Peer::end_round() {
+    if (first_table_ == FirstTable::in_round) first_table_ = FirstTable::published;
 }
 
 Endpoints Peer::endpoints() const {
@@ -129,7 +154,7 @@ Open Peer::make_open() const {
 }
 
 void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) {
-    if (neighbor_.id != theirs.id && is_restarting()) rib_.reconsider_all();
+    if (neighbor_.id != theirs.id && is_restarting()) rib_.revisit(neighbor_);
     neighbor_.id = theirs.id;
     neighbor_.local_address = local;
     neighbor_.four_octet_as = theirs.four_octet_as;
@@ -137,6 +162,8 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
     std::erase_if(neighbor_.families,
                   [&](auto family) { return !neighbor_.settings.families.contains(family); });
     rib_out_.emplace(neighbor_);
+    own_next_hops_ = find_own_next_hops();
+    instance_.neighbors_changed = true;
     was_up_ = true;
     over_limit_ = false;
     restart_ = theirs.restart;
@@ -156,18 +183,19 @@ void Peer::on_established(const Open& theirs, const IpAddress& local, Time now) 
 }
 
 void Peer::on_ended(bool silently, Time now) {
+    if (rib_out_) rib_out_->hand_to(instance_.disposal);
     rib_out_.reset();
-    is_table_published_ = false;
+    instance_.neighbors_changed = true;
+    first_table_ = FirstTable::awaited;
     stale_.clear();
     if (silently && restart_ && instance_.settings.graceful_restart.enabled) {
         for (const auto& [family, kept] : restart_->forwarding) {
             if (neighbor_.families.contains(family)) stale_.insert(family);
         }
     }
-    // What is still stale from an earlier restart goes too.
-    routes_received_ -= rib_.sweep(&neighbor_, [&](const Nlri& nlri, Path& path) {
-        return std::exchange(path.stale, true) || !stale_.contains(nlri.family());
-    });
+    const size_t paths_before = routes_received();
+    neighbor_.paths.end_session(stale_);
+    if (routes_received() != paths_before) rib_.revisit(neighbor_);
     stale_until_ = is_restarting() ? now + restart_->restart_time : never;
     if (is_restarting()) {
         log::info("bgp: keeping the routes of {} for {} s while it restarts", name_of(neighbor_.settings),
@@ -208,7 +236,7 @@ Checked<> Peer::learn(const Update::Reached& reached, const std::shared_ptr<cons
                       Time now) {
     const AddressFamily family = reached.routes.front().nlri.family();
     const auto next_hop = usable_next_hop(reached.next_hop, family.family);
-    const auto via = next_hop ? next_hops_.track(*next_hop, neighbor_) : nullptr;
+    const auto via = next_hop ? next_hops_.track(*next_hop, shared_neighbor_, rib_) : nullptr;
     for (const auto& [nlri, label] : reached.routes) {
         // RFC 4271 §6.3: such a route is ignored, and the session stays.
         const std::string_view fault = !neighbor_.families.contains(family) ? "family-not-negotiated"
@@ -221,17 +249,22 @@ Checked<> Peer::learn(const Update::Reached& reached, const std::shared_ptr<cons
             forget(nlri);
             continue;
         }
-        Path path{.from = &neighbor_, .attributes = attributes, .via = via, .label = label};
+        Path path{.from = &neighbor_,
+                  .attributes = attributes,
+                  .via = via,
+                  .label = label,
+                  .session = neighbor_.paths.session()};
         if (attributes->bier) path.offers = offers_in(*attributes->bier, nlri.prefix);
-        if (rib_.add(nlri, std::move(path)) && ++routes_received_ > neighbor_.settings.prefix_limit) {
+        if (const auto replaced = rib_.add(nlri, std::move(path))) neighbor_.paths.remove(family, *replaced);
+        neighbor_.paths.add(family);
+        if (routes_received() > neighbor_.settings.prefix_limit)
             return std::unexpected(exceed_limit(nlri, now));
-        }
     }
     return {};
 }
 
 void Peer::forget(const Nlri& nlri) {
-    if (rib_.remove(nlri, &neighbor_)) --routes_received_;
+    if (const auto removed = rib_.remove(nlri, &neighbor_)) neighbor_.paths.remove(nlri.family(), *removed);
 }
 
 Notification Peer::exceed_limit(const Nlri& nlri, Time now) {
@@ -253,11 +286,18 @@ void Peer::report(const Error& fault, const Update& update, ByteView body) {
 }
 
 void Peer::drop_stale(const AddressFamilies& families) {
-    if (std::erase_if(stale_, [&](AddressFamily family) { return families.contains(family); }) == 0) return;
-    routes_received_ -= rib_.sweep(&neighbor_, [&](const Nlri& nlri, const Path& path) {
-        return path.stale && families.contains(nlri.family());
-    });
+    for (const AddressFamily family : families) {
+        if (!stale_.contains(family)) continue;
+        stale_.erase(family);
+        instance_.neighbors_changed = true;
+        if (neighbor_.paths.expire_stale(family)) rib_.revisit(neighbor_);
+    }
     if (stale_.empty()) stale_until_ = never;
+}
+
+Peer::OwnNextHops Peer::find_own_next_hops() const {
+    return {own_next_hop(instance_, neighbor_, Family::ipv4),
+            own_next_hop(instance_, neighbor_, Family::ipv6)};
 }
 
 std::optional<Gateway> Peer::find_gateway() const {

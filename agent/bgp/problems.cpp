@@ -7,6 +7,10 @@
 namespace bierd::bgp {
 namespace {
 
+std::string_view and_others(bool there_are_more) {
+    return there_are_more ? " and others" : "";
+}
+
 Problem session_problem(const std::string& name, const Peer& peer) {
     if (peer.is_over_limit()) {
         return {"prefix-limit",
@@ -53,32 +57,39 @@ void check_established(const Instance& instance, const std::string& name, const 
     }
 }
 
-void check_routes(const Rib& rib, std::vector<Problem>& problems) {
-    std::map<std::string, std::set<std::string>> unreachable;
-    std::set<std::string> barred;
-    for (const auto& [nlri, destination] : rib.table()) {
-        for (const Path& path : destination.paths) {
-            if (path.standing == Standing::unreachable && chosen(destination.paths).empty()) {
-                unreachable[name_of(path.from->settings)].insert(to_string(path.via->next_hop.address));
-            }
-            // Whoever wrote `bier: false` has meant it.
-            if (path.attributes->bier && path.bier() == nullptr && !path.from->settings.bier) {
-                barred.insert(name_of(path.from->settings));
-            }
-        }
-    }
-    for (const auto& [name, next_hops] : unreachable) {
+void check_received(const std::string& name, const Neighbor& neighbor, const Rib::Census& census,
+                    std::vector<Problem>& problems) {
+    if (!census.unreachable.empty()) {
         problems.push_back(
             {"unreachable-next-hop",
              fmt::format("routes from BGP neighbour {} are unused: there is no route to their next hop {}{}",
-                         name, *next_hops.begin(), next_hops.size() > 1 ? " and others" : ""),
+                         name, census.unreachable.begin()->first, and_others(census.unreachable.size() > 1)),
              "set next-hop-self at the neighbour, or carry the next hop in an IGP (on EBGP, with multihop)"});
     }
-    for (const std::string& name : barred) {
+    // Whoever wrote `bier: false` has meant it.
+    if (census.with_bier > 0 && !neighbor.allows_bier() && !neighbor.settings.bier) {
         problems.push_back(
             {"bier-not-allowed",
              fmt::format("EBGP neighbour {} sends the BIER attribute, which is ignored (RFC 9793 §7)", name),
              "set bier: true for it if it is in this BIER domain, or else bier: false"});
+    }
+}
+
+void check_sent(const std::string& name, const RibOut& rib_out, std::vector<Problem>& problems) {
+    if (const auto& routes = rib_out.oversized_routes(); !routes.empty()) {
+        problems.push_back(
+            {"route-too-large",
+             fmt::format("BGP neighbour {} is not sent {}{}: the attributes do not fit in an UPDATE", name,
+                         routes.begin()->prefix, and_others(routes.size() > 1)),
+             "have the route's originator attach fewer attributes"});
+    }
+    if (const auto& routes = rib_out.oversized_attributes(); !routes.empty()) {
+        problems.push_back(
+            {"bier-attribute-too-large",
+             fmt::format(
+                 "BGP neighbour {} is sent {}{} without the BIER attribute, which does not fit in an UPDATE",
+                 name, routes.begin()->prefix, and_others(routes.size() > 1)),
+             "spread that router's sub-domains over several BFR-prefixes, or give it fewer encapsulations"});
     }
 }
 
@@ -93,17 +104,18 @@ std::vector<Problem> Engine::problems(Time /*now*/) const {
     for (const auto& [name, peer] : peers_) {
         if (peer.is_up()) {
             check_established(instance_, name, peer.neighbor(), problems);
+            check_sent(name, *peer.rib_out(), problems);
         } else {
             problems.push_back(session_problem(name, peer));
         }
+        check_received(name, peer.neighbor(), rib_.census_of(peer.neighbor()), problems);
     }
-    check_routes(rib_, problems);
-    if (!unreachable_bfr_nbrs_.empty()) {
-        problems.push_back(
-            {"unreachable-bfr-nbr",
-             fmt::format("there is no route to the BIER Nexthop {}{}", *unreachable_bfr_nbrs_.begin(),
-                         unreachable_bfr_nbrs_.size() > 1 ? " and others" : ""),
-             "let the BFR-prefixes of transit routers through the prefix lists"});
+    if (const auto& unreachable = bfrs_.neighbors().unreachable(); !unreachable.empty()) {
+        const IpAddress& first = unreachable.begin()->address;
+        problems.push_back({"unreachable-bfr-nbr",
+                            fmt::format("there is no route to the BIER Nexthop {}{}", first,
+                                        and_others(unreachable.rbegin()->address != first)),
+                            "let the BFR-prefixes of transit routers through the prefix lists"});
     }
     return problems;
 }

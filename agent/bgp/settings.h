@@ -77,6 +77,8 @@ struct Settings {
     std::optional<RouterId> cluster_id;
     uint8_t max_paths = 64;
     RestartSettings graceful_restart;
+    /// How much the engine does before the event loop gets its turn: a millisecond or two. It has no key.
+    size_t routes_per_step = 1024;
 
     bool operator==(const Settings&) const = default;
 };

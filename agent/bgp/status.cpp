@@ -32,7 +32,7 @@ Row path_row(const Nlri& nlri, const Path& path) {
             {"family", to_string(nlri.family())},
             {"from", path.from != nullptr ? name_of(path.from->settings) : "local"},
             {"status", to_string(path.standing)},
-            {"stale", path.stale},
+            {"stale", path.age(nlri) == Age::stale},
             {"next-hop", next_hop},
             {"local-preference", int64_t{path.preference()}},
             {"med", attributes.med ? Field(int64_t{*attributes.med}) : Field()},
@@ -78,6 +78,7 @@ void Engine::list(Topic topic, Listing& listing, Time /*now*/) const {
     listing.walk(rib_.table(), [&](const auto& entry) {
         const auto& [nlri, destination] = entry;
         for (const Path& path : destination.paths) {
+            if (path.age(nlri) == Age::expired) continue;
             if (path.from != nullptr || nlri.safi == Safi::unicast) listing.add(path_row(nlri, path));
         }
     });

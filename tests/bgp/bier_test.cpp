@@ -4,13 +4,8 @@
 namespace bierd::bgp::rig {
 namespace {
 
-std::string tlv(uint16_t type, const std::string& value) {
-    return fmt::format("{:04x}{:04x}{}", type, hex(value).size(), packed(value));
-}
-
-/// Of BFR-id 7.
-std::string bier_tlv(const std::string& sub_tlvs, int sub_domain = 0) {
-    return tlv(1, fmt::format("{:02x} 0007 00 {}", sub_domain, sub_tlvs));
+std::string bier_tlv(const std::string& sub_tlvs, int sub_domain = 0, int bfr_id = 7) {
+    return tlv(1, fmt::format("{:02x} {:04x} 00 {}", sub_domain, bfr_id, sub_tlvs));
 }
 
 constexpr const char* label_2000 = "0002 0004 00 3007d0";
@@ -219,6 +214,114 @@ TEST_CASE("RFC 9793 4: a range that we ignore is not replaced by ours") {
     CHECK(rig.passed_on() == bier_tlv(tlv(2, "01 3fffff 0004 0004 c000024d") + our_bift_id + via_us));
 }
 
+TEST_CASE("RFC 9793 4: our range is put in only if it has the BFER's set, and so has the next router's") {
+    Transit rig;
+    const std::string two_sets = "0002 0004 01 3007d0";
+    const std::string our_two_sets = "0002 0004 01 3003e8";
+    rig.receive(bier_tlv(two_sets, 0, 256));
+    CHECK(rig.passed_on() == bier_tlv(std::string(our_label) + via_us, 0, 256));
+    rig.receive(bier_tlv(two_sets, 0, 257));
+    CHECK(rig.passed_on() == bier_tlv(tlv(2, "01 3007d0 0004 0004 c000024d") + via_us, 0, 257));
+
+    rig.set_ranges({{.max_si = 1, .first_id = bier::BiftId(1000)}});
+    CHECK(rig.passed_on() == bier_tlv(our_two_sets + via_us, 0, 257));
+    rig.receive(bier_tlv(label_2000, 0, 257));
+    CHECK(rig.passed_on() == bier_tlv(tlv(2, "00 3007d0 0004 0004 c000024d") + via_us, 0, 257));
+    rig.receive(bier_tlv(label_2000, 0, 0));
+    CHECK(rig.passed_on() == bier_tlv(our_two_sets + via_us, 0, 0));
+}
+
+TEST_CASE("RFC 9793 4: each of our ranges is judged by its own sets") {
+    Transit rig;
+    rig.set_ranges({{.first_id = bier::BiftId(1000)},
+                    {.type = bier::EncapsulationType::non_mpls, .first_id = bier::BiftId(9)},
+                    {.bsl = {4}, .first_id = bier::BiftId(1001)}});
+    // BFR-id 300 is in set 1 at BSL 256, and in set 0 at BSL 512.
+    rig.receive(bier_tlv("0002 0004 01 3007d0  0002 0004 00 400bb8", 0, 300));
+    CHECK(rig.passed_on() ==
+          bier_tlv(tlv(2, "01 3007d0 0004 0004 c000024d") + "0002 0004 00 4003e9" + via_us, 0, 300));
+}
+
+TEST_CASE("RFC 9793 4: we attract a BFER's packets only while we reach a BFR-NBR for it") {
+    Rig rig(external_neighbors(3));
+    rig.bring_up_all();
+    const auto passed_on = [&] { return rig.wire(2).routes.at(prefix("192.0.2.77")).at(41).substr(3); };
+    const auto receive = [&](int n, const std::string& value) {
+        rig.announce_with(n, "192.0.2.77", mandatory(n, {65010U + n, 65077}) + bier_attribute(value));
+    };
+    const std::string past_us = bier_tlv(tlv(2, "00 3007d0 0004 0004 c6336405") + via_us);
+    const std::string ours = bier_tlv(std::string(our_label) + via_us);
+    receive(1, bier_tlv(std::string(label_2000) + "0004 0004 c6336405"));
+    CHECK(passed_on() == past_us);
+
+    SECTION("by a route of the machine") {
+        rig.set_machine_route(
+            {.prefix = prefix("198.51.100.0/24"), .gateways = {{IfIndex(4), ip("10.0.4.9")}}});
+        CHECK(passed_on() == ours);
+        rig.remove_machine_route("198.51.100.0/24");
+    }
+    SECTION("by a BGP route") {
+        rig.announce(3, "198.51.100.0/24");
+        CHECK(passed_on() == ours);
+        rig.update(3, "", "", "18 c63364");
+    }
+    SECTION("by an equal path") {
+        receive(3, bier_tlv(std::string(label_2000) + "0004 0004 c000020d"));
+        CHECK(passed_on() == ours);
+        rig.update(3, "", "", "20 c000024d");
+    }
+    CHECK(passed_on() == past_us);
+}
+
+TEST_CASE("RFC 9793 4: a BFR-NBR that would take a tunnel of the other family stays in the attribute") {
+    Transit rig;
+    rig.set_machine_route({.prefix = prefix("::/0"), .gateways = {{IfIndex(4), ip("fe80::9")}}});
+    const std::string nexthop = tlv(4, "20010db8ffff00000000000000000005");
+    rig.receive(bier_tlv(label_2000 + nexthop));
+    CHECK(rig.bift_entry(7).empty());
+    CHECK(rig.passed_on() == bier_tlv(tlv(2, "00 3007d0" + nexthop) + via_us));
+}
+
+/// We are in the sub-domains below `count`. Returns the attribute of BFR-id 7 in the same ones.
+std::string join_sub_domains(Rig& rig, int count) {
+    bier::Announcement own{prefix("192.0.2.1")};
+    std::string theirs;
+    for (int id = 0; id < count; ++id) {
+        own.advertisements.push_back({.sub_domain = bier::SubDomainId(id),
+                                      .bfr_id = bier::BfrId(1),
+                                      .encapsulations = {{.first_id = bier::BiftId(1000 + id)}}});
+        theirs += bier_tlv(fmt::format("0002 0004 00 3{:05x}", 2000 + id), id);
+    }
+    rig.engine.set_announcements({own}, rig.now);
+    rig.run();
+    return theirs;
+}
+
+TEST_CASE("RFC 9793 4: the attribute goes on unchanged if our Nexthops would fill the UPDATE") {
+    // A TLV has 16 bytes, and 24 with a Nexthop. 168 of those fit, but not after another few ASes.
+    const auto [count, tlv_size] = GENERATE(table<int, size_t>({{150, 24}, {168, 16}, {175, 16}}));
+    CAPTURE(count);
+    Transit rig;
+    const std::string value = join_sub_domains(rig, count);
+    rig.announce(1, "192.0.2.77", attribute(0xd0, 41, value));
+    REQUIRE(rig.wire(2).routes.contains(prefix("192.0.2.77")));
+    CHECK(hex(rig.passed_on()).size() == count * tlv_size);
+    CHECK((rig.passed_on() == value) == (tlv_size == 16));
+    CHECK(rig.problem_kinds().empty());
+}
+
+TEST_CASE("BGP: a route goes without a BIER attribute that no UPDATE can hold, and doctor says so") {
+    Transit rig;
+    join_sub_domains(rig, 256);
+    REQUIRE(rig.wire(2).routes.contains(prefix("192.0.2.1")));
+    CHECK(rig.passed_on("192.0.2.1") == "none");
+    CHECK(rig.problem_kinds() == std::vector<std::string>(2, "bier-attribute-too-large"));
+    CHECK(rig.engine.rejected()["bier-attribute-too-large"] == 2);
+    join_sub_domains(rig, 250);
+    CHECK(hex(rig.passed_on("192.0.2.1")).size() == 4000);
+    CHECK(rig.problem_kinds().empty());
+}
+
 TEST_CASE("RFC 9793 5: the BFR-NBR is the encapsulation's Nexthop, else the TLV's, else the prefix") {
     Transit rig;
     rig.announce(2, "198.51.100.0/24");
@@ -248,6 +351,43 @@ TEST_CASE("RFC 9793 5: only a neighbour that is known to be on the link is reach
         rig.announce(1, "192.0.2.78", bier_attribute(tlv(1, std::string("00 0008 00") + label_2000)));
     }
     CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+}
+
+TEST_CASE("RFC 9793 5: a reflected next hop leads to the originator only if it cannot be a reflector's") {
+    const std::string reflector = "20010db8000100000000000000000002";
+    const std::string other = "20010db8000100000000000000000009";
+    const std::string off_link = "20010db8999900000000000000000002";
+    const std::string link_local = "fe800000000000000000000000000002";
+    const std::string once = "c000020b";
+    const auto [session, next_hop, clusters, way] =
+        GENERATE_COPY(table<std::string, std::string, std::string, std::string>({
+            {"2001:db8:1::2", other, once, "2001:db8:1::9"},
+            {"2001:db8:1::2", other, once + "c000020c", "2001:db8:1::9 tunnel"},
+            {"2001:db8:1::2", reflector, once, "2001:db8:1::2 tunnel"},
+            {"2001:db8:1::2", link_local, once, "fe80::2 tunnel"},
+            {"2001:db8:1::2", off_link + link_local, once, "fe80::2 tunnel"},
+            {"fe80::2", link_local, once, "fe80::2 tunnel"},
+            {"fe80::2", reflector + link_local, once, "2001:db8:1::2 tunnel"},
+        }));
+    CAPTURE(session, next_hop, clusters);
+    Settings settings = internal_neighbors(1);
+    settings.neighbors[0].address = ip(session);
+    if (ip(session).is_link_local()) settings.neighbors[0].interface = "eth1";
+    Rig rig(settings);
+    const auto accepted = rig.engine.accept(ip(session), IfIndex(1), ip("2001:db8:1::1"), rig.now);
+    REQUIRE(accepted);
+    rig.current[1] = accepted->connection;
+    rig.send(rig.current[1], MessageType::open, rig.open_of(1, "01 04 0002 00 01"));
+    rig.send(rig.current[1], MessageType::keepalive);
+    rig.update(1,
+               attribute(0x80, 14,
+                         fmt::format("0002 01 {:02x} {} 00 80 20010db8000000000000000000000063",
+                                     next_hop.size() / 2, next_hop)) +
+                   "40010100 400200 800904 c0000263" + attribute(0x80, 10, clusters) +
+                   attribute(0xe0, 41, bier_tlv(label_2000)),
+               "");
+    const underlay::NamedNeighbor bfr_nbr = rig.engine.view()->reach.at(0).neighbors.at(0);
+    CHECK(to_string(bfr_nbr.gateways.at(0).address) + (bfr_nbr.connected ? "" : " tunnel") == way);
 }
 
 TEST_CASE("RFC 9793 5: a prefix from inside our AS that we leave untouched is marked as not ours") {

@@ -16,7 +16,8 @@ IpPrefix take_prefix(Reader& in) {
 }
 
 void apply_update(Wire& wire, Reader in) {
-    for (Reader withdrawn = in.sub(in.u16()); !withdrawn.empty();) wire.routes.erase(take_prefix(withdrawn));
+    for (Reader withdrawn = in.sub(in.u16()); !withdrawn.empty(); ++wire.routes_heard)
+        wire.routes.erase(take_prefix(withdrawn));
     SentAttributes attributes;
     for (Reader list = in.sub(in.u16()); !list.empty();) {
         const uint8_t flags = list.u8();
@@ -24,7 +25,7 @@ void apply_update(Wire& wire, Reader in) {
         attributes[type] =
             fmt::format("{:02x} {}", flags, to_hex(list.bytes(flags & 0x10 ? list.u16() : list.u8())));
     }
-    while (!in.empty()) wire.routes[take_prefix(in)] = attributes;
+    for (; !in.empty(); ++wire.routes_heard) wire.routes[take_prefix(in)] = attributes;
     REQUIRE(in.ok());
 }
 
@@ -41,6 +42,10 @@ std::string packed(std::string_view text) {
 std::string attribute(uint8_t flags, uint8_t type, std::string_view value) {
     return fmt::format("{:02x}{:02x}{:0{}x}{}", flags, type, hex(value).size(), flags & 0x10 ? 4 : 2,
                        packed(value));
+}
+
+std::string tlv(uint16_t type, const std::string& value) {
+    return fmt::format("{:04x}{:04x}{}", type, hex(value).size(), packed(value));
 }
 
 std::string bier_attribute(std::string_view value) {
@@ -132,7 +137,7 @@ void Rig::reload() {
 
 void Rig::run(Duration duration) {
     const Time end = now + duration;
-    while (engine.next_deadline() <= end) {
+    while (!is_paused && engine.next_deadline() <= end) {
         now = std::max(now, engine.next_deadline());
         engine.advance(now);
         REQUIRE(engine.next_deadline() > now);

@@ -20,6 +20,8 @@ using test::prefix;
 std::string packed(std::string_view text);
 /// With the flags, type and length in front.
 std::string attribute(uint8_t flags, uint8_t type, std::string_view value);
+/// Of the BIER attribute, at any level.
+std::string tlv(uint16_t type, const std::string& value);
 std::string bier_attribute(std::string_view value);
 std::string as_path(const std::vector<uint32_t>& numbers);
 /// ORIGIN IGP, the AS_PATH, and neighbour N as the NEXT_HOP.
@@ -41,6 +43,7 @@ struct Wire {
     bool closed = false;
     std::vector<std::pair<int, std::string>> messages;  ///< Type and body.
     std::map<IpPrefix, SentAttributes> routes;          ///< Those of IPv4 unicast.
+    size_t routes_heard = 0;                            ///< Announced or withdrawn, with repeats.
 
     /// The bodies of that type.
     std::vector<std::string> all(MessageType type) const;
@@ -81,6 +84,7 @@ public:
     std::vector<std::string> problem_kinds() const;
 
     Time now = Time() + 1h;
+    bool is_paused = false;  ///< No timer runs, so that events pile up.
     Settings settings;
     Links links;
     MachineRoutes machine_routes;

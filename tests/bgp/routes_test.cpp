@@ -128,6 +128,45 @@ TEST_CASE("BGP: next hops resolve through the machine's routes, or through a BGP
     CHECK(rig.installed.empty());
 }
 
+TEST_CASE("BGP: the IBGP exit with the lowest interior cost is taken (RFC 4271 9.1.2.2 e)") {
+    Rig rig(internal_neighbors(2));
+    rig.bring_up_all();
+    const auto protocol = GENERATE(as<std::optional<bier::Protocol>>(), bier::Protocol::ospfv2, std::nullopt);
+    const auto set_cost = [&](uint32_t exit, underlay::Cost cost) {
+        rig.set_machine_route({prefix(fmt::format("198.51.100.{}", exit)),
+                               protocol,
+                               cost,
+                               {{IfIndex(exit), ip(fmt::format("10.0.{}.9", exit))}}});
+    };
+    set_cost(1, 30);
+    set_cost(2, 20);
+    rig.announce_with(1, network, "40010100 400200 400304 c6336401");
+    rig.announce_with(2, network, "40010100 400200 400304 c6336402");
+    CHECK(rig.route(network) == "10.0.2.9");
+    set_cost(1, 20);
+    CHECK(rig.route(network) == "10.0.1.9 10.0.2.9");
+    set_cost(2, 21);
+    CHECK(rig.route(network) == "10.0.1.9");
+    // MED is step (c).
+    rig.announce_with(1, network, "40010100 400200 400304 c6336401" + med(1));
+    CHECK(rig.route(network) == "10.0.2.9");
+}
+
+TEST_CASE("BGP: an exit behind a BGP route costs that route's ASes, and then its interior cost") {
+    Rig rig(internal_neighbors(2));
+    rig.bring_up_all();
+    rig.announce_with(1, network, "40010100 400200 400304 c6336401");
+    rig.announce_with(2, network, "40010100 400200 400304 c6336402");
+    rig.announce_with(1, "198.51.100.1", mandatory(1, {7, 8}));
+    rig.announce_with(2, "198.51.100.2", mandatory(2, {9}));
+    CHECK(rig.route(network) == "10.0.2.2");
+    rig.announce_with(1, "198.51.100.1", mandatory(1, {7}));
+    CHECK(rig.route(network) == "10.0.1.2 10.0.2.2");
+    rig.set_machine_route({prefix("11.0.0.1"), bier::Protocol::isis, 10, {{IfIndex(3), ip("10.0.3.9")}}});
+    rig.announce_with(2, "198.51.100.2", "40010100 400304 0b000001" + as_path({9}));
+    CHECK(rig.route(network) == "10.0.1.2");
+}
+
 TEST_CASE("BGP: prefix lists and well-known communities hold routes back") {
     Settings settings = external_neighbors(2);
     settings.neighbors[0].import_list = {
@@ -322,6 +361,9 @@ TEST_CASE("BGP: a route that outgrows a message is withdrawn and counted") {
     CHECK(rig.route(network) == "10.0.1.2");
     CHECK(!rig.wire(2).routes.contains(prefix(network)));
     CHECK(rig.engine.rejected()["too-large-to-send"] == 1);
+    CHECK(rig.problem_kinds() == std::vector<std::string>{"route-too-large"});
+    rig.update(1, "", "", "18 cb0071");
+    CHECK(rig.problem_kinds().empty());
 }
 
 }  // namespace

@@ -50,9 +50,9 @@ UpdateTemplate UpdateTemplate::of(AddressFamily family, const NextHop& next_hop,
     return {family, next_hop, attributes.encode(four_octet_as, plain)};
 }
 
-bool UpdateTemplate::fits() const {
+bool UpdateTemplate::fits(size_t spare) const {
     const LabeledNlri longest{{IpPrefix::host(IpAddress(family.family, {})), family.safi}};
-    return attributes.size() + longest.size() <= room_in_update(family);
+    return attributes.size() + longest.size() + spare <= room_in_update(family);
 }
 
 void UpdateTemplate::write(Writer& out, std::span<const LabeledNlri> routes) const {

@@ -17,8 +17,8 @@ struct UpdateTemplate {
     static UpdateTemplate of(AddressFamily family, const NextHop& next_hop, const Attributes& attributes,
                              bool four_octet_as);
 
-    /// Whether a message has room for at least one route.
-    bool fits() const;
+    /// Whether a message has room for at least one route, and for `spare` bytes more.
+    bool fits(size_t spare = 0) const;
     /// As many messages as the routes need.
     void write(Writer& out, std::span<const LabeledNlri> routes) const;
 

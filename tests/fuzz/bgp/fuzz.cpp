@@ -30,6 +30,7 @@ public:
             neighbor.route_reflector_client = as == our_as;
             neighbor.prefix_limit = 50;
         }
+        if ((kind & 4) != 0) settings_.routes_per_step = 1;  // Messages then arrive in the middle of rounds.
         engine_.configure(settings_, now_);
         const Link link{.index = IfIndex(1),
                         .name = "eth0",
