@@ -48,6 +48,8 @@ bool Database::store(Lsp lsp) {
     bytes_ += lsp.pdu.size();
     entries_ += lsp.entries();
     expiries_.emplace(lsp.expires, id);
+    sizes_.emplace(lsp.pdu.size(), id);
+    if (lsp.content.has_narrow_metrics && lsp.content.neighbors.empty()) with_narrow_metrics_.insert(id);
     lsps_.emplace(id, std::move(lsp));
     return differs;
 }
@@ -58,6 +60,8 @@ void Database::erase(LspId id) {
     bytes_ -= found->second.pdu.size();
     entries_ -= found->second.entries();
     expiries_.erase({found->second.expires, id});
+    sizes_.erase({found->second.pdu.size(), id});
+    with_narrow_metrics_.erase(id);
     lsps_.erase(found);
 }
 

@@ -44,6 +44,10 @@ public:
     Range fragments_of(SystemId system) const;
     /// From RFC 5301, made safe to print. Empty if it has none.
     std::string hostname_of(SystemId system) const;
+    /// Those that name neighbours with narrow metrics only.
+    const std::set<LspId>& with_narrow_metrics() const { return with_narrow_metrics_; }
+    /// Null if there is none.
+    const Lsp* largest() const { return sizes_.empty() ? nullptr : find(sizes_.rbegin()->second); }
 
     bool has_room_for(const Lsp& lsp) const;
     /// True if SPF would see a difference.
@@ -56,6 +60,8 @@ public:
 private:
     Lsps lsps_;
     std::set<std::pair<Time, LspId>> expiries_;
+    std::set<std::pair<size_t, LspId>> sizes_;
+    std::set<LspId> with_narrow_metrics_;
     size_t bytes_ = 0;
     size_t entries_ = 0;
 };

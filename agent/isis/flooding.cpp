@@ -14,6 +14,8 @@ constexpr Duration first_csnp_delay = 20ms;
 // 3,200 LSPs a second on each circuit, in bursts that fit a neighbour's socket buffer.
 constexpr size_t lsps_per_burst = 32;
 constexpr Duration burst_interval = 10ms;
+/// About nine CSNPs of the usual size.
+constexpr size_t summaries_per_burst = 800;
 
 }  // namespace
 
@@ -30,7 +32,17 @@ void Flooding::Port::stop_sending(LspId id) {
 
 void Flooding::Port::await_acknowledgement(LspId id, Time now) {
     unacknowledged[id] = now + retransmit_interval;
+    retransmissions.emplace_back(now + retransmit_interval, id);
     next_retransmission = std::min(next_retransmission, now + retransmit_interval);
+}
+
+void Flooding::Port::retransmit(Time now) {
+    if (unacknowledged.empty()) retransmissions.clear();
+    for (; !retransmissions.empty() && retransmissions.front().first <= now; retransmissions.pop_front()) {
+        const auto entry = unacknowledged.find(retransmissions.front().second);
+        if (entry != unacknowledged.end() && entry->second <= now) to_send.insert(entry->first);
+    }
+    next_retransmission = retransmissions.empty() ? never : now + retransmit_granularity;
 }
 
 void Flooding::Port::list(const LspSummary& summary, Time now) {
@@ -53,6 +65,8 @@ void Flooding::follow(const Circuit& circuit, bool gained, Time now) {
     if (port.is_dis || !port.is_lan()) port.next_csnp = std::min(port.next_csnp, now + first_csnp_delay);
     if (port.is_lan()) return;
     // §7.3.17 (c) sends everything. Waiting one round lets the neighbour's CSNP strike out what it has.
+    port.unacknowledged.clear();
+    port.retransmissions.clear();
     for (const auto& [id, lsp] : database_.lsps()) port.await_acknowledgement(id, now);
 }
 
@@ -191,12 +205,7 @@ void Flooding::age(Time now) {
 
 void Flooding::transmit(Time now) {
     for (auto& [interface, port] : ports_) {
-        if (port.next_retransmission <= now) {
-            port.next_retransmission = port.unacknowledged.empty() ? never : now + retransmit_granularity;
-            for (const auto& [id, due] : port.unacknowledged) {
-                if (due <= now) port.to_send.insert(id);
-            }
-        }
+        if (port.next_retransmission <= now) port.retransmit(now);
         if (port.next_burst <= now) {
             port.next_burst = now + burst_interval;
             port.burst_left = lsps_per_burst;
@@ -209,12 +218,11 @@ void Flooding::transmit(Time now) {
             for (const auto& [id, summary] : std::exchange(port.to_list, {})) entries.push_back(summary);
             if (!entries.empty()) send_snps(interface, port, PduKind::psnp, entries);
         }
-        if (port.next_csnp <= now) {
+        if (port.next_csnp <= now && !port.undescribed) {
             port.next_csnp = port.is_dis ? now + instance_.jitter.shorten(port.csnp_interval) : never;
-            std::vector<LspSummary> entries;
-            for (const auto& [id, lsp] : database_.lsps()) entries.push_back(lsp.summary(now));
-            send_snps(interface, port, PduKind::csnp, entries);
+            port.undescribed = LspId{};
         }
+        if (port.undescribed && port.next_csnp_burst <= now) send_csnps(interface, port, now);
     }
 }
 
@@ -246,11 +254,27 @@ void Flooding::send_lsps(IfIndex interface, Port& port, Time now) {
     }
 }
 
+void Flooding::send_csnps(IfIndex interface, Port& port, Time now) {
+    Snp::Range range{.first = *port.undescribed};
+    port.undescribed.reset();
+    std::vector<LspSummary> entries;
+    for (const auto& [id, lsp] : database_.between(range.first, range.last)) {
+        if (entries.size() == summaries_per_burst) {
+            range.last = {id.value - 1};
+            port.undescribed = id;
+            port.next_csnp_burst = now + burst_interval;
+            break;
+        }
+        entries.push_back(lsp.summary(now));
+    }
+    send_snps(interface, port, PduKind::csnp, entries, range);
+}
+
 void Flooding::send_snps(IfIndex interface, const Port& port, PduKind kind,
-                         const std::vector<LspSummary>& entries) {
+                         const std::vector<LspSummary>& entries, const Snp::Range& range) {
     const Settings& settings = instance_.settings;
     for (Bytes& pdu :
-         encode_snps(kind, level_, instance_.id(), entries, settings.keys[level_], settings.lsp_mtu)) {
+         encode_snps(kind, level_, instance_.id(), entries, settings.keys[level_], settings.lsp_mtu, range)) {
         instance_.send(interface, port.network, level_, std::move(pdu));
     }
 }
@@ -258,7 +282,8 @@ void Flooding::send_snps(IfIndex interface, const Port& port, PduKind kind,
 Time Flooding::next_deadline() const {
     Time deadline = database_.next_expiry();
     for (const auto& [interface, port] : ports_) {
-        deadline = std::min({deadline, port.next_retransmission, port.next_psnp, port.next_csnp});
+        deadline = std::min({deadline, port.next_retransmission, port.next_psnp,
+                             port.undescribed ? port.next_csnp_burst : port.next_csnp});
         if (!port.to_send.empty()) deadline = std::min(deadline, port.next_burst);
     }
     return deadline;

@@ -2,6 +2,8 @@
 // neighbours'.
 #pragma once
 
+#include <deque>
+
 #include "isis/circuit.h"
 #include "isis/database.h"
 #include "isis/wire/snp.h"
@@ -53,17 +55,22 @@ private:
         std::set<LspId> to_send;
         std::map<LspId, Time> unacknowledged;  ///< With the time to send each again.
         std::map<LspId, LspSummary> to_list;   ///< Acknowledgements and requests.
+        /// Every entry that `unacknowledged` has had, earliest first. One that it no longer has is skipped.
+        std::deque<std::pair<Time, LspId>> retransmissions;
+        std::optional<LspId> undescribed;  ///< Where the set of CSNPs that is under way goes on.
 
         size_t burst_left = 0;
         Time next_burst = Time::min();
         Time next_retransmission = never;
         Time next_psnp = never;
         Time next_csnp = never;
+        Time next_csnp_burst = Time::min();
 
         bool is_lan() const { return network == NetworkType::broadcast; }
         void send(LspId id);
         void stop_sending(LspId id);
         void await_acknowledgement(LspId id, Time now);
+        void retransmit(Time now);
         void list(const LspSummary& summary, Time now);
     };
 
@@ -72,7 +79,9 @@ private:
     Lsp decode(const Pdu& pdu, const LspHeader& header, Time now);
     void store(Lsp lsp);
     void send_lsps(IfIndex interface, Port& port, Time now);
-    void send_snps(IfIndex interface, const Port& port, PduKind kind, const std::vector<LspSummary>& entries);
+    void send_csnps(IfIndex interface, Port& port, Time now);
+    void send_snps(IfIndex interface, const Port& port, PduKind kind, const std::vector<LspSummary>& entries,
+                   const Snp::Range& range = {});
 
     Instance& instance_;
     Level level_;

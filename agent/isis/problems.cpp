@@ -179,8 +179,7 @@ std::vector<Problem> Engine::problems(Time now) const {
 
 void Engine::report_database_problems(Level level, std::vector<Problem>& problems) const {
     const LevelState& state = *levels_[level];
-    for (const auto& [id, lsp] : state.flooding.database().lsps()) {
-        if (!lsp.content.has_narrow_metrics || !lsp.content.neighbors.empty()) continue;
+    for (const LspId id : state.flooding.database().with_narrow_metrics()) {
         problems.push_back(
             {"narrow-metrics",
              fmt::format("IS-IS LSP {} at level {} has only narrow metrics, which are not used", id, level),
@@ -189,15 +188,13 @@ void Engine::report_database_problems(Level level, std::vector<Problem>& problem
     for (const auto& [index, circuit] : circuits_) {
         if (!circuit.is_up(level)) continue;
         // RFC 3719 §5: the routers beyond the link never learn of it.
-        const auto& lsps = state.flooding.database().lsps();
+        const Lsp* large = state.flooding.database().largest();
         const size_t room = circuit.pdu_size();
-        const auto large =
-            std::ranges::find_if(lsps, [&](const auto& entry) { return entry.second.pdu.size() > room; });
-        if (large == lsps.end()) continue;
+        if (large == nullptr || large->pdu.size() <= room) continue;
         problems.push_back(
             {"lsp-too-large",
-             fmt::format("IS-IS LSP {} at level {} has {} bytes, and cannot be flooded on {}", large->first,
-                         level, large->second.pdu.size(), circuit.link().name),
+             fmt::format("IS-IS LSP {} at level {} has {} bytes, and cannot be flooded on {}",
+                         large->header.summary.id, level, large->pdu.size(), circuit.link().name),
              fmt::format("raise the link's MTU, or limit that router's LSPs to {} bytes", room)});
     }
     for (const auto& [id, until] : state.originator.resting()) {

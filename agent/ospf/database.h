@@ -47,6 +47,8 @@ public:
     std::optional<LsaKey> take_due(Time now);
 
     std::map<LsaKey, OwnLsa> own;
+    /// What each origin wanted last. Another may have taken some of it over since.
+    std::map<Origin, std::set<LsaKey>> wanted_by;
 
 private:
     void cancel_review(const LsaKey& key);

@@ -24,18 +24,39 @@ void repeat_description(Instance& instance, Interface& interface, Neighbor& neig
                                                (adjacency.we_are_master ? 1 : slave_patience);
 }
 
-// RFC 2328 §10.8
-void send_description(Instance& instance, Interface& interface, Neighbor& neighbor) {
+/// As many headers as fit into a packet. LSAs at MaxAge are sent instead of described (RFC 2328 §10.3).
+Bytes describe_next(Instance& instance, Interface& interface, Neighbor& neighbor) {
     constexpr size_t longest_fixed_part = 12;
     Adjacency& adjacency = neighbor.adjacency;
+    const auto start = std::exchange(adjacency.undescribed, std::nullopt);
+    if (!start) return {};
+    const size_t room = body_room(instance, interface) - longest_fixed_part;
+    const std::vector<Database*> databases = instance.databases_of(interface);
     Writer headers;
-    while (!adjacency.undescribed.empty() &&
-           longest_fixed_part + headers.size() + lsa_header_size <= body_room(instance, interface)) {
-        const LsaKey key = adjacency.undescribed.front();
-        adjacency.undescribed.pop_front();
-        if (const auto* entry = instance.database_for(interface, key.type)->find(key))
-            entry->lsa.header_at(instance.now).write(headers);
+    for (size_t index = start->database; index < databases.size(); ++index) {
+        const Database::Entries& entries = databases[index]->entries();
+        for (auto at = index == start->database ? entries.lower_bound(start->key) : entries.begin();
+             at != entries.end(); ++at) {
+            const auto& [key, entry] = *at;
+            if (!instance.version->may_send(key.type, neighbor.options)) continue;
+            if (headers.size() + lsa_header_size > room) {
+                adjacency.undescribed = {index, key};
+                return headers.take();
+            }
+            if (!entry.lsa.header.is_max_age()) {
+                entry.lsa.header_at(instance.now).write(headers);
+            } else if (!adjacency.unacknowledged.contains(key)) {
+                adjacency.unacknowledged.add(key, {instance.now});
+            }
+        }
     }
+    return headers.take();
+}
+
+// RFC 2328 §10.8
+void send_description(Instance& instance, Interface& interface, Neighbor& neighbor) {
+    Adjacency& adjacency = neighbor.adjacency;
+    const Bytes headers = describe_next(instance, interface, neighbor);
     Description description{
         .mtu = interface.mtu(),
         .options = instance.version->options(PacketType::description, interface.area->settings.stub,
@@ -43,13 +64,13 @@ void send_description(Instance& instance, Interface& interface, Neighbor& neighb
         .flags = Description::opening,
         .sequence = neighbor.dd_sequence};
     if (neighbor.state != NeighborState::ex_start) {
-        adjacency.described_all = adjacency.undescribed.empty();
+        adjacency.described_all = !adjacency.undescribed;
         description.flags = (adjacency.we_are_master ? Description::master : 0) |
                             (adjacency.described_all ? 0 : Description::more);
     }
     Writer body;
     instance.version->write_description(body, description);
-    adjacency.last_sent = body.bytes(headers.view()).take();
+    adjacency.last_sent = body.bytes(headers).take();
     repeat_description(instance, interface, neighbor);
 }
 
@@ -68,17 +89,7 @@ bool negotiate(Instance& instance, Interface& interface, Neighbor& neighbor, con
     }
     neighbor.options = received.options;
     set_state(instance, interface, neighbor, NeighborState::exchange);
-    for (const Database* database : instance.databases_of(interface)) {
-        for (const auto& [key, entry] : database->entries()) {
-            if (!instance.version->may_send(key.type, neighbor.options)) continue;
-            if (entry.lsa.header.is_max_age()) {
-                adjacency.unacknowledged[key] = {instance.now};
-                adjacency.retransmit_at = instance.now;
-            } else {
-                adjacency.undescribed.push_back(key);
-            }
-        }
-    }
+    adjacency.undescribed = Adjacency::Bookmark{};
     return true;
 }
 

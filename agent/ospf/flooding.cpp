@@ -11,8 +11,6 @@ namespace {
 constexpr Duration usual_min_arrival = 1050ms;
 /// A duplicate is acknowledged at once, which shortens the wait of a router that is stopping.
 constexpr Duration goodbye_retransmit_interval = 220ms;
-constexpr size_t max_retransmissions_at_once = 2000;
-constexpr Duration retransmission_pause = 20ms;
 
 struct Sender {
     Interface* interface = nullptr;
@@ -35,7 +33,7 @@ bool still_needs(Neighbor& neighbor, const LsaHeader& header) {
 
 /// RFC 2328 §13.3. Returns whether the LSA went back out on the sender's interface.
 bool flood(Instance& instance, const Database& database, Database::Entry& entry, const Sender& sender,
-           Adjacency::Unacknowledged pending) {
+           RetransmissionList::Entry pending) {
     const LsaHeader& header = entry.lsa.header;
     bool flooded_back = false;
     for (auto& [index, interface] : instance.interfaces) {
@@ -44,13 +42,12 @@ bool flood(Instance& instance, const Database& database, Database::Entry& entry,
         bool anyone = false;
         for (auto& [id, neighbor] : interface.neighbors) {
             Adjacency& adjacency = neighbor.adjacency;
-            adjacency.forget(header.key);
+            adjacency.unacknowledged.erase(header.key);
             if (neighbor.state < NeighborState::exchange || !still_needs(neighbor, header)) continue;
             if (&neighbor == sender.neighbor ||
                 !instance.version->may_send(header.key.type, neighbor.options))
                 continue;
-            adjacency.unacknowledged[header.key] = {due, pending.changes_topology};
-            adjacency.retransmit_at = std::min(adjacency.retransmit_at, due);
+            adjacency.unacknowledged.add(header.key, {due, pending.changes_topology});
             anyone = true;
         }
         if (!anyone) continue;
@@ -83,7 +80,7 @@ std::pair<Database::Entry&, bool> install(Instance& instance, Database& database
 
     const bool changed = old.lsa.header.is_max_age() != lsa.header.is_max_age() || old.lsa.body != lsa.body;
     const bool concerns_grace = old.lsa.content.grace || lsa.content.grace;
-    const Adjacency::Unacknowledged pending{
+    const RetransmissionList::Entry pending{
         .due = old.last_sent + usual_min_arrival > instance.now ? instance.now + usual_min_arrival : never,
         .changes_topology = changed && (old.lsa.content.is_topology() || lsa.content.is_topology())};
     if (changed && (affects_routes(instance, old.lsa) || affects_routes(instance, lsa)))
@@ -171,7 +168,7 @@ private:
     // RFC 2328 §13 (7) and §13.5
     void take_duplicate(const LsaHeader& header) {
         if (!neighbor_.adjacency.unacknowledged.contains(header.key)) return acknowledge_directly(header);
-        neighbor_.adjacency.forget(header.key);
+        neighbor_.adjacency.unacknowledged.erase(header.key);
         if (interface_.state == InterfaceState::backup && is_from_dr()) acknowledge(header);
     }
 
@@ -218,7 +215,8 @@ Result<> receive_acknowledgment(Instance& instance, Interface& interface, Neighb
         const auto is_same_at = [&](Time time) {
             return compare_instances(header, held.header_at(time)) == 0;
         };
-        if (is_same_at(instance.now) || is_same_at(instance.now + 1s)) neighbor.adjacency.forget(header.key);
+        if (is_same_at(instance.now) || is_same_at(instance.now + 1s))
+            neighbor.adjacency.unacknowledged.erase(header.key);
     }
     return {};
 }
@@ -229,20 +227,11 @@ void install_and_flood(Instance& instance, Database& database, Lsa lsa) {
 
 // RFC 2328 §13.6
 void retransmit_if_due(Instance& instance, Interface& interface, Neighbor& neighbor) {
-    Adjacency& adjacency = neighbor.adjacency;
-    if (adjacency.retransmit_at > instance.now) return;
-    const IpAddress destination = destination_of(instance, interface, neighbor);
-    Time next = never;
-    size_t sent = 0;
-    for (auto& [key, pending] : adjacency.unacknowledged) {
-        if (pending.due <= instance.now && sent++ < max_retransmissions_at_once) {
-            queue_update(instance, interface, destination,
-                         *instance.database_for(interface, key.type)->find(key));
-            pending.due = instance.now + retransmit_interval(instance, interface);
-        }
-        next = std::min(next, pending.due);
+    const Duration interval = retransmit_interval(instance, interface);
+    for (const LsaKey& key : neighbor.adjacency.unacknowledged.take_due(instance.now, interval)) {
+        queue_update(instance, interface, destination_of(instance, interface, neighbor),
+                     *instance.database_for(interface, key.type)->find(key));
     }
-    adjacency.retransmit_at = std::max(next, instance.now + retransmission_pause);
 }
 
 bool is_unacknowledged(const Instance& instance, const Database& database, const LsaKey& key) {

@@ -13,10 +13,8 @@ std::optional<std::string_view> reason_to_refuse(const Instance& instance, const
     if (neighbor.is_helped()) return std::nullopt;
     if (neighbor.state != NeighborState::full) return "the adjacency is not Full";
     if (instance.is_restarting()) return "this router is restarting too";
-    if (std::ranges::any_of(neighbor.adjacency.unacknowledged,
-                            [](const auto& entry) { return entry.second.changes_topology; })) {
+    if (neighbor.adjacency.unacknowledged.has_topology_change())
         return "the topology has changed since it stopped";
-    }
     return std::nullopt;
 }
 

@@ -120,11 +120,15 @@ void want_lsas(Instance& instance, Database& database, Origin origin, std::vecto
         own.wanted = std::move(draft);
         database.review_at(key, instance.now);
     }
-    for (auto& [key, own] : database.own) {
-        if (own.origin != origin || !own.wanted || kept.contains(key)) continue;
-        own.wanted.reset();
+    std::set<LsaKey>& earlier = database.wanted_by[origin];
+    for (const LsaKey& key : earlier) {
+        if (kept.contains(key)) continue;
+        const auto own = database.own.find(key);
+        if (own == database.own.end() || own->second.origin != origin || !own->second.wanted) continue;
+        own->second.wanted.reset();
         database.review_at(key, instance.now);
     }
+    earlier = std::move(kept);
 }
 
 void review_lsas(Instance& instance, Database& database) {

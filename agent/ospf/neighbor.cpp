@@ -15,7 +15,7 @@ std::string to_string(NeighborState state) {
 
 Time Neighbor::next_deadline() const {
     return std::min({is_helped() ? helped_until : dead_at, adjacency.describe_at, adjacency.request_at,
-                     adjacency.retransmit_at});
+                     adjacency.unacknowledged.next_due()});
 }
 
 void set_state(Instance& instance, Interface& interface, Neighbor& neighbor, NeighborState state) {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <array>
-#include <deque>
 #include <map>
 
+#include "ospf/retransmission_list.h"
 #include "ospf/wire/packet.h"
 
 namespace bierd::ospf {
@@ -18,28 +18,25 @@ std::string to_string(NeighborState state);
 
 /// What lasts for one attempt at an adjacency.
 struct Adjacency {
-    struct Unacknowledged {
-        Time due;
-        bool changes_topology = false;
+    /// A place in the databases of an interface, as Instance::databases_of() orders them.
+    struct Bookmark {
+        size_t database = 0;
+        LsaKey key;
     };
 
     bool we_are_master = true;
     std::optional<Description> last_received;
     Bytes last_sent;
     bool described_all = false;
-    std::deque<LsaKey> undescribed;
+    /// Stands for the Database summary list. What is installed behind it reaches the neighbour by flooding.
+    std::optional<Bookmark> undescribed;
     Time describe_at = never;
 
     std::map<LsaKey, LsaHeader> requests;
     std::vector<LsaKey> asked;  ///< In the latest request packet.
     Time request_at = never;
 
-    std::map<LsaKey, Unacknowledged> unacknowledged;
-    Time retransmit_at = never;
-
-    void forget(const LsaKey& key) {
-        if (unacknowledged.erase(key) != 0 && unacknowledged.empty()) retransmit_at = never;
-    }
+    RetransmissionList unacknowledged;
 };
 
 /// Known by its router ID on every kind of link. One that is Down is not kept.

@@ -132,10 +132,10 @@ std::optional<std::string_view> reason_to_end(Instance& instance) {
     return std::nullopt;
 }
 
-bool is_all_acknowledged(Instance& instance) {
-    for (const Database* database : instance.databases()) {
-        for (const auto& [key, own] : database->own) {
-            if (is_unacknowledged(instance, *database, key)) return false;
+bool is_all_acknowledged(const Instance& instance) {
+    for (const auto& [index, interface] : instance.interfaces) {
+        for (const auto& [id, neighbor] : interface.neighbors) {
+            if (neighbor.adjacency.unacknowledged.has_any_from(instance.router_id)) return false;
         }
     }
     return true;

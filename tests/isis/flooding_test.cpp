@@ -108,6 +108,8 @@ TEST_CASE("IS-IS: a router with narrow metrics is named, and a hostname stays te
     domain.forge(1, 0, make_lsp(lsp_of(5), 1, test::hex("020c 00 0a808080 00000000000200  8903 611b62")));
     CHECK(domain.problems(0) == Kinds{"narrow-metrics"});
     CHECK(domain.lsp_field(0, lsp_of(5), "hostname") == Field("a\\x1bb"));
+    domain.forge(1, 0, make_lsp(lsp_of(5), 2, {}));
+    CHECK(domain.problems(0).empty());
 }
 
 TEST_CASE("IS-IS: a full database refuses more, but takes a version that is no larger") {
@@ -137,6 +139,8 @@ TEST_CASE("IS-IS: an LSP that is too large for a link with a neighbour is named"
     domain.run_for(1s);
     CHECK(domain.lsp_field(2, lsp_of(5), "sequence") == Field());
     CHECK(domain.problems(1) == Kinds{"lsp-too-large"});
+    domain.forge(0, 1, make_lsp(lsp_of(5), 2, {}));
+    CHECK(domain.problems(1).empty());
 }
 
 TEST_CASE("IS-IS: a new system id leaves no LSP under the old one") {

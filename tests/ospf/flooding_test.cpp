@@ -144,6 +144,35 @@ TEST_CASE("RFC 2328 §10: a database of many packets, with an LSA above the MTU,
     CHECK(count_foreign(domain, 2) == 300);
 }
 
+TEST_CASE("RFC 2328 §10.3: what changes in the middle of an exchange reaches the neighbour") {
+    FOR_BOTH_VERSIONS(flavour);
+    Domain domain(flavour, sim::chain(3));
+    domain.start(0);
+    domain.start(1);
+    REQUIRE(domain.converge() == no_fault);
+    for (uint32_t number = 1; number <= 300; ++number)
+        domain.inject_lsa(0, 1, 0, foreign_lsa(flavour, number), initial_sequence);
+    domain.set_weather({.delay = 10ms});
+    domain.start(2);
+    REQUIRE(domain.run_until([&] { return count_foreign(domain, 2) > 0; }, 5s, 5ms));
+    REQUIRE(domain.state(1, 2) == "Exchange");
+    for (const uint32_t number : {0, 301})
+        domain.inject_lsa(0, 1, 0, foreign_lsa(flavour, number), initial_sequence);
+    for (const uint32_t number : {1, 299, 300})
+        domain.inject_lsa(0, 1, 0, foreign_lsa(flavour, number), initial_sequence, max_age);
+    domain.run_for(10s);
+    CHECK(domain.state(1, 2) == "Full");
+    CHECK(count_foreign(domain, 2) == 299);
+}
+
+TEST_CASE("OSPF: a retransmission list finds one router's LSAs among those of every type") {
+    RetransmissionList list;
+    for (const LsaKey& key : {LsaKey{1, {3}, 3}, LsaKey{3, {1}, 9}, LsaKey{3, {5}, 1}, LsaKey{10, {2}, 7}})
+        list.add(key, {Time(1s)});
+    for (const uint32_t router : {1, 2, 3, 5}) CHECK(list.has_any_from({router}));
+    for (const uint32_t router : {4, 6}) CHECK_FALSE(list.has_any_from({router}));
+}
+
 TEST_CASE("OSPF: past max-lsas an LSA is refused, counted and named, and the adjacency stays") {
     FOR_BOTH_VERSIONS(flavour);
     Domain domain(flavour, sim::chain(2));

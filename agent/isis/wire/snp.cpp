@@ -22,10 +22,11 @@ Result<Snp> decode_snp(const Pdu& pdu) {
 }
 
 std::vector<Bytes> encode_snps(PduKind kind, Level level, SystemId source,
-                               std::span<const LspSummary> entries, const Keys& keys, size_t size) {
+                               std::span<const LspSummary> entries, const Keys& keys, size_t size,
+                               const Snp::Range& range) {
     const size_t room = size - pdu_overhead(kind, keys);
     std::vector<Bytes> pdus;
-    uint64_t first = 0;
+    uint64_t first = range.first.value;
     do {
         TlvPacker tlvs;
         uint64_t last = 0;
@@ -39,7 +40,7 @@ std::vector<Bytes> encode_snps(PduKind kind, Level level, SystemId source,
         }
         Writer fixed;
         NodeId::of(source).write(fixed.u16(0));
-        if (kind == PduKind::csnp) fixed.u64(first).u64(entries.empty() ? UINT64_MAX : last);
+        if (kind == PduKind::csnp) fixed.u64(first).u64(entries.empty() ? range.last.value : last);
         pdus.push_back(make_pdu(kind, level, fixed.view(), tlvs.view(), keys));
         first = last + 1;
     } while (!entries.empty());

@@ -8,7 +8,7 @@ namespace bierd::isis {
 struct Snp {
     struct Range {
         LspId first;
-        LspId last;
+        LspId last{UINT64_MAX};
     };
 
     std::optional<Range> range;  ///< Only a complete one has it.
@@ -18,8 +18,9 @@ struct Snp {
 Result<Snp> decode_snp(const Pdu& pdu);
 
 /// As many PDUs of at most `size` bytes as it takes. The entries of a complete set are sorted, and its ranges
-/// leave no gap (RFC 3719 §11).
+/// leave no gap in `range` (RFC 3719 §11).
 std::vector<Bytes> encode_snps(PduKind kind, Level level, SystemId source,
-                               std::span<const LspSummary> entries, const Keys& keys, size_t size);
+                               std::span<const LspSummary> entries, const Keys& keys, size_t size,
+                               const Snp::Range& range = {});
 
 }  // namespace bierd::isis
