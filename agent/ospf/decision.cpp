@@ -92,27 +92,45 @@ private:
         return places;
     }
 
-    /// Where BIER packets that follow a path leave its area. That is the BFR itself even if the path ends at
-    /// a neighbour's stub for its address, since the neighbour needs a way on.
-    underlay::Vertex exit_of(const RoutingTable& table, const Path& path, const BierClaim* owner) const {
-        if (owner == nullptr || path.type != PathType::intra_area) return path.exit;
-        const auto vertex = graphs_[path.area].find(Node::of(owner->router));
-        return vertex && table.tree(path.area).reaches(*vertex) ? *vertex : path.exit;
+    /// The nearest vertices of a BFR, among the areas where its prefix is an intra-area one. The unicast
+    /// route may end at a neighbour's stub for that address instead, from where BIER packets would have no
+    /// way on. Its cost would not do for choosing the area either: two border routers could each choose the
+    /// other's.
+    std::vector<underlay::Advertiser> nearest_vertices(size_t index, const BierClaim& owner) const {
+        const RoutingTable& table = tables_[index];
+        std::map<uint32_t, underlay::Advertiser> by_area;
+        for (const Path& path : table.choices_for(owner.prefix)) {
+            const auto vertex = graphs_[path.area].find(Node::of(owner.router));
+            const underlay::ShortestPaths& tree = table.tree(path.area);
+            if (path.type != PathType::intra_area || !vertex || !tree.reaches(*vertex)) continue;
+            auto& way = by_area.try_emplace(path.area, underlay::Advertiser{place(index, path.area, *vertex)})
+                            .first->second;
+            if (path.exit == *vertex) way.cost = path.cost - tree.distance(*vertex);
+        }
+        std::vector<underlay::Advertiser> nearest;
+        underlay::Cost lowest = underlay::unreachable;
+        for (const auto& [area, way] : by_area) {
+            const underlay::Cost cost = table.tree(area).distance(way.place.vertex) + way.cost;
+            if (cost < lowest) nearest.clear();
+            lowest = std::min(lowest, cost);
+            if (cost == lowest) nearest.push_back(way);
+        }
+        return nearest;
     }
 
-    void add_ways(underlay::Reach& reach, size_t index, const IpPrefix& prefix,
-                  const BierClaim* owner) const {
+    void add_ways(underlay::Reach& reach, size_t index, const BierClaim& claim) const {
         const RoutingTable& table = tables_[index];
-        for (const Path& path : table.choices_for(prefix)) {
+        for (const Path& path : table.choices_for(claim.prefix)) {
             const underlay::Cost to_exit = table.tree(path.area).distance(path.exit);
             reach.advertisers.push_back({place(index, path.area, path.exit), path.cost - to_exit});
         }
-        for (const Path& path : table.paths_to(prefix)) {
-            const underlay::Place exit = place(index, path.area, exit_of(table, path, owner));
-            reach.exits.push_back(exit);
-            if (std::ranges::count(reach.advertisers, exit, &underlay::Advertiser::place) == 0)
-                reach.advertisers.push_back({exit, 0});
-        }
+        const auto nearest =
+            claim.is_owner ? nearest_vertices(index, claim) : std::vector<underlay::Advertiser>();
+        for (const underlay::Advertiser& way : nearest) reach.exits.push_back(way.place);
+        append(reach.advertisers, nearest);
+        if (!nearest.empty()) return;
+        for (const Path& path : table.paths_to(claim.prefix))
+            reach.exits.push_back(place(index, path.area, path.exit));
     }
 
     /// The BFR's own word goes before that of the router which leads to it.
@@ -135,7 +153,7 @@ private:
         const BierClaim* owner = chosen->is_owner ? chosen : nullptr;
 
         underlay::Reach reach;
-        for (size_t table = 0; table < tables_.size(); ++table) add_ways(reach, table, prefix, owner);
+        for (size_t table = 0; table < tables_.size(); ++table) add_ways(reach, table, *chosen);
         if (reach.exits.empty()) return;
         sort_unique(reach.exits);
         sort_unique(reach.advertisers);

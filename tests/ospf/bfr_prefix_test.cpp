@@ -26,7 +26,76 @@ void use_topology_32(Domain& domain, size_t but_router, size_t but_wire) {
         domain.advertise(router, [](auto& advertisement) { advertisement.mt_id = 32; });
 }
 
+/// A backbone of four routers, and two areas of two more that hang on any of those.
+sim::Blueprint random_areas(sim::Random& random) {
+    const auto cost = [&] { return static_cast<uint32_t>(1 + random.below(4)); };
+    sim::Blueprint blueprint{8};
+    for (size_t router = 0; router < 4; ++router) blueprint.link(router, (router + 1) % 4, cost());
+    for (const uint32_t area : {1, 2}) {
+        const size_t first = 2 + 2 * area;
+        const size_t border = random.below(4);
+        blueprint.link(first, first + 1, cost(), area).link(first, border, cost(), area);
+        blueprint.link(first + 1, random.below(4), cost(), area);
+        blueprint.link(border, (border + 1 + random.below(3)) % 4, cost(), area);
+    }
+    return blueprint;
+}
+
+/// Follows every path of the BIFTs.
+bool arrives(const Domain& domain, const std::vector<bier::Bifts>& bifts, size_t from, size_t to,
+             size_t ttl) {
+    if (from == to) return true;
+    const bier::Entry* entry = bifts[from].find(bier::BfrId(to + 1));
+    if (ttl == 0 || entry == nullptr || bifts[from].paths_of(*entry).empty()) return false;
+    return std::ranges::all_of(bifts[from].paths_of(*entry), [&](const auto& path) {
+        const bier::NextHop& hop = bifts[from].next_hops.at(path.primary);
+        size_t next = 0;
+        while (domain.loopback(next).address != hop.bfr_nbr) ++next;
+        return !hop.tunnel && arrives(domain, bifts, next, to, ttl - 1);
+    });
+}
+
+void check_areas_with_peer_addresses(uint64_t seed) {
+    const Flavour flavour = std::array{version_2, version_3, version_3_ipv4_full}.at(seed % 3);
+    CAPTURE(seed, flavour);
+    sim::Random random(seed);
+    Domain domain(flavour, random_areas(random));
+    for (size_t router = 0; router < domain.size(); ++router) {
+        const std::vector<sim::Port> ports = domain.router(router).ports;
+        const AreaId home{ports.at(random.below(ports.size())).area};
+        domain.configure(router, [&](Settings& settings) { settings.interfaces["lo"].area = home; });
+        for (const sim::Port& port : ports) {
+            const auto& ends = domain.blueprint().wires[port.wire].ends;
+            if (random.chance(0.7))
+                add_peer_address(domain, router, port.wire, ends[0].router + ends[1].router - router);
+        }
+    }
+    domain.bring_up();
+    domain.run_for(2s);
+    std::vector<bier::Bifts> bifts;
+    bifts.reserve(domain.size());
+    for (size_t router = 0; router < domain.size(); ++router)
+        bifts.push_back(sim::compile_bifts(domain, router, flavour.protocol));
+    for (size_t from = 0; from < domain.size(); ++from) {
+        CAPTURE(from);
+        CHECK(domain.problem_kinds(from) == Texts{});
+        for (size_t to = 0; to < domain.size(); ++to) {
+            CAPTURE(to);
+            CHECK(arrives(domain, bifts, from, to, domain.size()));
+        }
+    }
+}
+
 }  // namespace
+
+TEST_CASE("OSPF: with peer addresses in random areas, every BFER is reached and doctor has nothing to say") {
+    // In 71, two border routers have their unicast routes to a third through different areas.
+    check_areas_with_peer_addresses(GENERATE(range(0, 9), 71));
+}
+
+TEST_CASE("OSPF: the same areas with many seeds", "[.soak]") {
+    check_areas_with_peer_addresses(GENERATE(range(9, 1500)));
+}
 
 TEST_CASE("RFC 8444 §2.3: a BFR-prefix that is also the neighbour's stub leads to its BFR from every area") {
     FOR_EVERY_FLAVOUR(flavour);
