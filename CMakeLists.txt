@@ -20,7 +20,7 @@ include(cmake/Bpf.cmake)
 bierd_skeleton(bierd ${PROJECT_SOURCE_DIR}/bpf/bierd.bpf.c)
 
 bierd_subdirectories(agent tools)
-bierd_optimize_for_size(bfd config control daemon edge io kernel oam report router services static yaml)
+bierd_optimize_for_size(bfd config control daemon edge fixed io kernel oam overlay report router services static yaml)
 add_executable(bierd agent/main.cpp)
 target_compile_definitions(bierd PRIVATE BIERD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bierd PRIVATE bierd_daemon CLI11::CLI11)

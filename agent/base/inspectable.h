@@ -30,9 +30,12 @@ public:
     virtual std::vector<InterfaceStatus> interfaces() const { return {}; }
     /// Adds the next rows of a topic, if the engine has any.
     virtual void list(Topic /*topic*/, Listing& /*listing*/, Time /*now*/) const {}
-    virtual std::vector<Problem> problems(Time now) const = 0;
+    virtual std::vector<Problem> problems(Time /*now*/) const { return {}; }
     /// Packets, and parts of packets, that were rejected.
-    virtual const Tally& rejected() const = 0;
+    virtual const Tally& rejected() const {
+        static const Tally none;
+        return none;
+    }
 };
 
 /// The whole of a topic at once.

@@ -1,4 +1,4 @@
-// The machine's interfaces and routes, as engines see them.
+// The machine's interfaces and next hops, as engines see them.
 #pragma once
 
 #include <algorithm>
@@ -71,16 +71,6 @@ struct Gateway {
     auto operator<=>(const Gateway&) const = default;
 };
 
-/// The unicast routes of the machine: the kernel's, and those that our other protocols found.
-using RouteTable = std::map<IpPrefix, std::vector<Gateway>>;
-
-/// The longest match, or nullptr.
-inline const RouteTable::value_type* find_route(const RouteTable& routes, const IpAddress& address) {
-    for (int length = address.bits(); length >= 0; --length) {
-        const auto found = routes.find(IpPrefix{address, static_cast<uint8_t>(length)}.network());
-        if (found != routes.end()) return &*found;
-    }
-    return nullptr;
-}
+using MacTable = std::map<Gateway, MacAddress>;
 
 }  // namespace bierd

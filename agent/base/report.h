@@ -28,9 +28,18 @@ private:
     std::map<std::string, uint64_t, std::less<>> counts_;
 };
 
+struct NestedRow;
+
 /// One row of `bierctl show`: a JSON object, with kebab-case keys in this order. monostate is null.
-using Field = std::variant<std::monostate, bool, int64_t, std::string, std::vector<std::string>>;
+using Field = std::variant<std::monostate, bool, int64_t, std::string, std::vector<std::string>,
+                           std::vector<int64_t>, std::vector<NestedRow>>;
 using Row = std::vector<std::pair<std::string, Field>>;
+
+struct NestedRow {
+    Row fields;
+
+    bool operator==(const NestedRow&) const = default;
+};
 
 inline Field text_or_null(std::string text) {
     return text.empty() ? Field() : Field(std::move(text));

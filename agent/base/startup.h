@@ -24,6 +24,7 @@ struct Startup {
     /// Added to the engine's time, it gives the time since 1970.
     Duration calendar_offset{};
     std::string hostname;
+    uint32_t seed = 0;  ///< For what must differ from one process to the next.
 
     /// Empty if there is no such record.
     std::string record(const std::string& name) const {

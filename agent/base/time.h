@@ -12,13 +12,15 @@ using Duration = std::chrono::steady_clock::duration;
 
 /// The deadline of a timer that is not running.
 inline constexpr Time never = Time::max();
+/// The deadline of work that is done in slices, and goes on as soon as others have had their turn.
+inline constexpr Time at_once{};
 
 /// What every engine has in common: it acts when it is told that time has passed.
 class Timed {
 public:
     virtual ~Timed() = default;
 
-    /// Runs every timer that is due. Afterwards next_deadline() lies after `now`.
+    /// Runs every timer that is due. Afterwards next_deadline() lies after `now`, or is `at_once`.
     virtual void advance(Time now) = 0;
     virtual Time next_deadline() const = 0;
 };

@@ -11,6 +11,7 @@ namespace {
 
 /// A session that is not up after this long is reported.
 constexpr Duration patience = 5s;
+constexpr size_t remembered_peers = 8 * max_sessions;
 
 int64_t in_milliseconds(Interval interval) {
     return std::chrono::duration_cast<std::chrono::milliseconds>(interval).count();
@@ -139,7 +140,13 @@ void Engine::collect(const Gateway& gateway, Peer& peer) {
         up ? "" : ": " + to_string(on_purpose ? Diagnostic::administratively_down : session.diagnostic()));
     if (on_purpose) return;
     changes_.emplace_back(gateway, up);
-    if (!up) ++peer.failures;
+    if (!up) count_failure(gateway);
+}
+
+void Engine::count_failure(const Gateway& gateway) {
+    ++failures_[gateway];
+    if (failures_.size() > remembered_peers)
+        std::erase_if(failures_, [this](const auto& entry) { return !peers_.contains(entry.first); });
 }
 
 std::vector<Gateway> Engine::peers() const {
@@ -147,21 +154,21 @@ std::vector<Gateway> Engine::peers() const {
     return {gateways.begin(), gateways.end()};
 }
 
-std::vector<Row> Engine::sessions() const {
-    std::vector<Row> rows;
-    for (const auto& [gateway, peer] : peers_) {
+void Engine::list(Topic topic, Listing& listing, Time /*now*/) const {
+    if (topic != Topic::bfd_sessions) return;
+    listing.walk(peers_, [&](const auto& entry) {
+        const auto& [gateway, peer] = entry;
         const Session& session = peer.session;
         const bool heard = session.hears_peer();
-        rows.push_back({{"peer", to_string(gateway.address)},
-                        {"interface", name_of(gateway.interface, links_)},
-                        {"state", to_string(session.state())},
-                        {"remote-state", heard ? Field(to_string(session.remote().state)) : Field()},
-                        {"diagnostic", to_string(session.diagnostic())},
-                        {"transmit-ms", in_milliseconds(session.transmit_interval())},
-                        {"detection-ms", heard ? Field(in_milliseconds(session.detection_time())) : Field()},
-                        {"failures", peer.failures}});
-    }
-    return rows;
+        listing.add({{"peer", to_string(gateway.address)},
+                     {"interface", name_of(gateway.interface, links_)},
+                     {"state", to_string(session.state())},
+                     {"remote-state", heard ? Field(to_string(session.remote().state)) : Field()},
+                     {"diagnostic", to_string(session.diagnostic())},
+                     {"transmit-ms", in_milliseconds(session.transmit_interval())},
+                     {"detection-ms", heard ? Field(in_milliseconds(session.detection_time())) : Field()},
+                     {"failures", failures_.contains(gateway) ? failures_.at(gateway) : 0}});
+    });
 }
 
 /// Some routers watch a dual-stack IS-IS adjacency with one session alone.

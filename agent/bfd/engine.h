@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "base/report.h"
+#include "base/inspectable.h"
 #include "bfd/session.h"
 
 namespace bierd::bfd {
@@ -19,7 +19,7 @@ struct Datagram {
     uint8_t ttl = single_hop_ttl;
 };
 
-class Engine final : public Timed {
+class Engine final : public Timed, public Inspectable {
 public:
     /// `seed` makes the discriminators and the jitter.
     explicit Engine(uint32_t seed) : random_(seed) {}
@@ -39,18 +39,16 @@ public:
     /// Sessions that came up (true), or failed after being up. A peer's AdminDown is no failure (RFC 5882
     /// §4.2).
     std::vector<std::pair<Gateway, bool>> take_changes() { return std::exchange(changes_, {}); }
-    bool has_changes() const { return !changes_.empty(); }
 
     std::vector<Gateway> peers() const;
-    std::vector<Row> sessions() const;
-    std::vector<Problem> problems(Time now) const;
-    const Tally& rejected() const { return rejected_; }
+    void list(Topic topic, Listing& listing, Time now) const override;
+    std::vector<Problem> problems(Time now) const override;
+    const Tally& rejected() const override { return rejected_; }
 
 private:
     struct Peer {
         Session session;
         bool was_up = false;
-        int64_t failures = 0;
         std::string refusal;  ///< Why its latest packet was dropped, if it was.
     };
     using Peers = std::map<Gateway, Peer>;
@@ -59,12 +57,15 @@ private:
     Result<> deliver(const Datagram& datagram, Time now);
     /// Takes the session's packets, and notes a change of state.
     void collect(const Gateway& gateway, Peer& peer);
+    void count_failure(const Gateway& gateway);
     bool is_covered_by_other_family(const Gateway& gateway) const;
 
     std::mt19937 random_;
     Links links_;
     Peers peers_;
     std::map<uint32_t, Gateway> discriminators_;
+    /// They outlive the session, which an underlay ends when it fails.
+    std::map<Gateway, int64_t> failures_;
     size_t refused_sessions_ = 0;
     bool shut_down_ = false;
     std::vector<Datagram> outbox_;

@@ -147,7 +147,7 @@ bier::Bsl imposition_bsl(const bier::SubDomain& sub_domain, std::span<const bier
 }  // namespace
 
 bier::Tables compile(const bier::SubDomain& sub_domain, const underlay::View& view,
-                     std::span<const bier::Bfr> bfrs, Backups backups) {
+                     std::span<const bier::Bfr> bfrs, Backups backups, const FirstHops& /*first_hops*/) {
     std::vector<const bier::Bfr*> members;
     members.reserve(bfrs.size());
     bier::BfrId own_id = sub_domain.bfr_id;

@@ -75,7 +75,7 @@ std::map<IpPrefix, Nearness> nearness_of_bfrs(const underlay::View& view) {
 }  // namespace
 
 bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
-                          const std::set<Gateway>& down) {
+                          const std::set<Gateway>& down, std::span<const Network> /*networks*/) {
     const auto failed = [&](const PathChoice& path) { return down.contains(path.primary.gateway); };
     const auto lost = [&](const PathChoice& path) {
         return failed(path) && (!path.backup || down.contains(path.backup->gateway));

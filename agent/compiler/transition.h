@@ -3,15 +3,21 @@
 
 #include <set>
 
-#include "bier/bift.h"
+#include "bier/sub_domain.h"
 #include "underlay/view.h"
 
 namespace bierd::compiler {
 
+/// What a sub-domain's tables were compiled from.
+struct Network {
+    const bier::SubDomain& sub_domain;
+    const underlay::View& view;
+};
+
 /// `next`, but where `current` is repairing around a gateway in `down`, that repair stays: the path that
 /// `next` would take instead may lead to a router that still sends the packet back.
 bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
-                          const std::set<Gateway>& down);
+                          const std::set<Gateway>& down, std::span<const Network> networks);
 
 /// `next`, with the backups of `current` for the entries whose paths are the same, until new ones are
 /// computed.

@@ -41,6 +41,10 @@ Json to_json(const Row& row) {
             []<class T>(const T& value) {
                 if constexpr (std::is_same_v<T, std::monostate>) {
                     return Json();
+                } else if constexpr (std::is_same_v<T, std::vector<NestedRow>>) {
+                    Json rows = Json::array();
+                    for (const NestedRow& nested : value) rows.push_back(to_json(nested.fields));
+                    return rows;
                 } else {
                     return Json(value);
                 }

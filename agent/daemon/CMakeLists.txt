@@ -1,1 +1,1 @@
-bierd_library(daemon bierd_report)
+bierd_library(daemon bierd_report bierd_services)

@@ -1,15 +1,15 @@
 #pragma once
 
 #include "control/protocol.h"
+#include "daemon/host.h"
 #include "io/stream_server.h"
-#include "router/router.h"
 
 namespace bierd::daemon {
 
 /// Streams BIER frames to one client at a time, up to a count and a time.
 class Capture {
 public:
-    Capture(io::EventLoop& loop, router::Router& router);
+    Capture(io::EventLoop& loop, Host& host);
 
     /// Throws if a field of the request has the wrong type.
     Result<> start(const control::Json& request, const std::shared_ptr<io::Connection>& client);
@@ -18,7 +18,7 @@ private:
     void forward(const dataplane::CapturedFrame& frame);
     void stop();
 
-    router::Router& router_;
+    Host& host_;
     io::Timer end_;
     std::shared_ptr<io::Connection> client_;
     std::optional<IfIndex> only_;

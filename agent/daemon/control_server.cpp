@@ -6,6 +6,7 @@
 #include "io/unix_address.h"
 #include "report/doctor.h"
 #include "report/show.h"
+#include "services/oam_json.h"
 
 namespace bierd::daemon {
 namespace {
@@ -40,13 +41,13 @@ Json problems_as_json(const std::vector<Problem>& problems) {
 
 }  // namespace
 
-ControlServer::ControlServer(io::EventLoop& loop, const std::filesystem::path& run_dir,
-                             router::Router& router, Reload reload)
+ControlServer::ControlServer(io::EventLoop& loop, const std::filesystem::path& run_dir, Host& host,
+                             Reload reload)
     : loop_(loop),
       path_(run_dir / control::socket_name),
-      router_(router),
+      host_(host),
       reload_(std::move(reload)),
-      capture_(loop, router),
+      capture_(loop, host),
       server_(loop, listen_at(path_),
               {.request_end = "\n",
                .largest_request = control::largest_request,
@@ -73,32 +74,74 @@ void ControlServer::handle(std::string_view line, const Client& client) {
 
 Result<> ControlServer::dispatch(const Json& request, const Client& client) {
     const auto command = request.at("command").get<std::string>();
-    if (command == "show") {
-        auto render = report::show(request.at("topic").get<std::string>(), router_);
-        if (!render) return std::unexpected(render.error());
-        // A table of 65,535 BFERs takes longer to print than a BFD interval.
-        renderer_.post([this, render = std::move(*render), weak = std::weak_ptr(client)] {
-            loop_.post([weak, line = control::reply_line(render())] {
-                if (const Client waiting = weak.lock()) {
-                    waiting->send(line);
-                    waiting->finish();
-                }
-            });
-        });
-    } else if (command == "doctor") {
-        const report::Diagnosis diagnosis = report::diagnose(router_);
+    if (command == "show") return show(request.at("topic").get<std::string>(), client);
+    if (command == "ping" || command == "trace") return probe(request, client);
+    if (command == "capture") return capture_.start(request, client);
+    if (command == "doctor") {
+        const report::Diagnosis diagnosis = report::diagnose(host_.subject());
         answer(*client, Json{{"problems", problems_as_json(diagnosis.problems)},
                              {"notes", problems_as_json(diagnosis.notes)}});
     } else if (command == "reload") {
         answer(*client, reload_(request.value("dry-run", false)));
-    } else if (command == "ping" || command == "trace") {
-        router_.oam().start(request, [client](Result<Json> outcome) { answer(*client, std::move(outcome)); });
-    } else if (command == "capture") {
-        return capture_.start(request, client);
     } else {
         return fail("bad-request", "there is no such command");
     }
     return {};
+}
+
+Result<> ControlServer::show(const std::string& topic, const Client& client) {
+    const report::Subject subject = host_.subject();
+    if (auto pager = report::Pager::open(topic, subject)) {
+        paged_replies_.push_back({client, std::move(*pager)});
+        page_timer_.set(at_once);
+        return {};
+    }
+    auto render = report::show(topic, subject);
+    if (!render) return std::unexpected(render.error());
+    const auto deliver = [this, weak = std::weak_ptr(client)](Result<Json> outcome) {
+        loop_.post([weak, line = control::reply_line(std::move(outcome))] {
+            if (const Client waiting = weak.lock()) {
+                waiting->send(line);
+                waiting->finish();
+            }
+        });
+    };
+    // A table of 65,535 BFERs takes too long to print in the loop.
+    renderer_.post([deliver, render = std::move(*render)] { deliver(render()); },
+                   [deliver](const std::string& what) { deliver(fail("exception", "{}", what)); });
+    return {};
+}
+
+/// One piece for one client, and then the loop has its turn.
+void ControlServer::send_pages() {
+    constexpr size_t largest_backlog = 256 << 10;
+    paged_replies_.remove_if([](const PagedReply& reply) { return !reply.client->is_open(); });
+    const auto next = std::ranges::find_if(
+        paged_replies_, [](const PagedReply& reply) { return reply.client->backlog() < largest_backlog; });
+    if (next == paged_replies_.end()) {
+        if (!paged_replies_.empty()) page_timer_.set(io::EventLoop::now() + 2ms);
+        return;
+    }
+    next->client->send(next->pager.next_piece(io::EventLoop::now()));
+    if (next->pager.is_complete()) {
+        next->client->finish();
+        paged_replies_.erase(next);
+    } else {
+        paged_replies_.splice(paged_replies_.end(), paged_replies_, next);
+    }
+    page_timer_.set(at_once);
+}
+
+Result<> ControlServer::probe(const Json& request, const Client& client) {
+    const auto probe = services::read_probe_request(request);
+    if (!probe) return std::unexpected(probe.error());
+    const auto report = [client](const auto& result) { answer(*client, services::probe_json(result)); };
+    Result<> started;
+    host_.tell([&](router::Router& router, Time /*now*/) {
+        started = request.at("command") == "trace" ? router.oam().trace(*probe, report)
+                                                   : router.oam().ping(*probe, report);
+    });
+    return started;
 }
 
 }  // namespace bierd::daemon

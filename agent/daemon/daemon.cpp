@@ -26,8 +26,8 @@ public:
         loop_.on_signals({SIGHUP, SIGINT, SIGTERM, SIGUSR1}, [this](int signal) { on_signal(signal); });
         if (const auto served = set_metrics(file_.config.metrics_listen); !served)
             throw std::runtime_error(served.error().message);
-        router_.emplace(loop_, file_.config, dataplane::Directories{paths.run_dir, paths.pin_dir});
-        control_.emplace(loop_, paths.run_dir, *router_, [this](bool dry_run) { return reload(dry_run); });
+        host_.emplace(loop_, file_.config, dataplane::Directories{paths.run_dir, paths.pin_dir});
+        control_.emplace(loop_, paths.run_dir, *host_, [this](bool dry_run) { return reload(dry_run); });
     }
 
     void run() {
@@ -38,7 +38,7 @@ public:
         feed_watchdog();
         loop_.run();
         control_.reset();
-        if (!is_restarting_) router_->remove_all();
+        if (!is_restarting_) host_->remove_all();
         log::info("{}", is_restarting_ ? "stopped; the kernel goes on forwarding" : "stopped");
     }
 
@@ -55,13 +55,15 @@ private:
         watchdog_timer_.set(never);
         leaving_since_ = io::EventLoop::now();
         is_restarting_ = signal == SIGUSR1;
-        is_restarting_ ? router_->announce_restart() : router_->withdraw();
+        host_->tell([&](router::Router& router, Time now) {
+            is_restarting_ ? router.announce_restart(now) : router.withdraw(now);
+        });
         goodbye_timer_.set(*leaving_since_ + (is_restarting_ ? 0ms : drain_time));
     }
 
     void wait_for_goodbyes() {
         const Time now = io::EventLoop::now();
-        if (router_->underlays().have_said_goodbye() || now > *leaving_since_ + longest_goodbye) {
+        if (host_->has_said_goodbye() || now > *leaving_since_ + longest_goodbye) {
             loop_.stop();
         } else {
             goodbye_timer_.set(now + 10ms);
@@ -78,7 +80,7 @@ private:
     Result<> set_metrics(const std::optional<config::Endpoint>& endpoint) {
         metrics_.reset();
         if (!endpoint) return {};
-        auto server = serve_metrics(loop_, *endpoint, [this] { return report::metrics(*router_); });
+        auto server = serve_metrics(loop_, *endpoint, [this] { return report::metrics(host_->subject()); });
         if (!server) return std::unexpected(server.error());
         metrics_ = std::move(*server);
         return {};
@@ -89,7 +91,7 @@ private:
         auto file = config::load(paths_.config);
         if (!file) return refuse(file.error(), dry_run);
         std::vector<std::string> notes;
-        if (size_t{file->config.dataplane.table_memory_mib} << 20 != router_->dataplane().arena().size()) {
+        if (size_t{file->config.dataplane.table_memory_mib} << 20 != host_->dataplane().arena().size()) {
             notes.emplace_back("dataplane.table-memory takes effect at the next restart");
         }
         const std::vector<std::string> changes = config::describe_changes(file_, *file);
@@ -117,7 +119,7 @@ private:
                 return served;
             }
         }
-        file.config == file_.config ? router_->retry() : router_->configure(file.config);
+        file.config == file_.config ? host_->retry() : host_->configure(file.config);
         file_ = std::move(file);
         return {};
     }
@@ -125,7 +127,7 @@ private:
     const Paths& paths_;
     config::File file_;
     io::EventLoop loop_;
-    std::optional<router::Router> router_;
+    std::optional<Host> host_;
     std::optional<ControlServer> control_;
     std::unique_ptr<io::StreamServer> metrics_;
     io::Timer watchdog_timer_{loop_, [this] { feed_watchdog(); }};
@@ -159,10 +161,8 @@ Result<> clean_up(const Paths& paths) {
         const auto devices = kernel::DeviceReader().read();
         if (!devices) throw std::runtime_error(devices.error().message);
         dataplane::clean_up({paths.run_dir, paths.pin_dir}, devices->links);
-        kernel::MainTable table;
-        if (const auto read = table.read(); !read) throw std::runtime_error(read.error().message);
-        if (const auto failures = table.reconcile({}, {}); !failures.empty())
-            throw std::runtime_error(failures.front().message);
+        if (const auto removed = kernel::OwnRoutes().remove_all(); !removed)
+            throw std::runtime_error(removed.error().message);
         for (const auto& entry : std::filesystem::directory_iterator(paths.run_dir)) {
             if (entry.path().extension() == ".state" || entry.path().filename() == control::socket_name)
                 std::filesystem::remove(entry);

@@ -16,7 +16,7 @@ public:
         Counters& counters;
         IndexPool<Gateway>& gateways;
         const Ports& ports;
-        const kernel::MacTable& macs;
+        const MacTable& macs;
         uint16_t tunnel_source_port;
     };
 

@@ -195,7 +195,7 @@ void Dataplane::follow_xdp_targets(const std::set<IfIndex>& senders) {
     xdp_targets_timer_.set(any_is_leaving ? io::EventLoop::now() + 20ms : never);
 }
 
-void Dataplane::commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs) {
+void Dataplane::commit(std::shared_ptr<const bier::Tables> tables, const MacTable& macs) {
     tables_ = std::move(tables);
     macs_ = macs;
     write_tables();

@@ -44,7 +44,7 @@ public:
     void set_interfaces(const kernel::Devices& devices, InterfaceRoles roles);
     /// A packet sees the old BIFT or the new one. If the new ones do not fit, the old ones stay while a
     /// timer tries again; a grace period, some milliseconds, may be all that they lack.
-    void commit(std::shared_ptr<const bier::Tables> tables, const kernel::MacTable& macs);
+    void commit(std::shared_ptr<const bier::Tables> tables, const MacTable& macs);
     bool holds_latest_commit() const { return tables_written_.has_value(); }
     /// Tunnel packets are taken if they come from one of `peers` to one of `own`.
     void set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers);
@@ -108,7 +108,7 @@ private:
     InterfaceRoles roles_;
     Ports ports_;
     std::shared_ptr<const bier::Tables> tables_ = std::make_shared<bier::Tables>();
-    kernel::MacTable macs_;
+    MacTable macs_;
     std::set<Gateway> down_;
     /// What each of our BIFT-ids means, and until when if it is no longer advertised.
     std::map<BiftIds::Key, std::pair<BiftKey, Time>> meanings_;

@@ -88,33 +88,6 @@ void FlowWriter::set_lease(Time until) const {
     bpf_map_update_elem(lease_map_, &only, &nanoseconds, BPF_ANY);
 }
 
-void FlowWriter::set_sources(const std::set<IfIndex>& edge, const RouteTable& routes) {
-    // The routes through edge interfaces, and those inside them that lead elsewhere. In the order of the
-    // table, a prefix comes just before all that it covers.
-    std::map<IpPrefix, std::vector<IfIndex>> sources;
-    std::optional<IpPrefix> covering;
-    for (const auto& [prefix, gateways] : routes) {
-        std::set<IfIndex> interfaces;
-        for (const Gateway& gateway : gateways) {
-            if (edge.contains(gateway.interface) && !prefix.address.is_link_local())
-                interfaces.insert(gateway.interface);
-        }
-        if (!covering || !covering->contains(prefix.address)) {
-            if (interfaces.empty()) continue;
-            covering = prefix;
-        }
-        sources[prefix].assign(interfaces.begin(), interfaces.end());
-    }
-    for (const auto& [prefix, interfaces] : sources) {
-        const auto known = whole_sources_.find(prefix);
-        if (known == whole_sources_.end() || known->second != interfaces) set_source(prefix, interfaces);
-    }
-    for (const auto& [prefix, interfaces] : whole_sources_) {
-        if (!sources.contains(prefix)) erase_source(prefix);
-    }
-    whole_sources_ = std::move(sources);
-}
-
 std::optional<Error> FlowWriter::failure() const {
     if (!failed_.empty()) return failed_.begin()->second;
     if (!roles_written_) return roles_written_.error();

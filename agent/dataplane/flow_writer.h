@@ -29,7 +29,6 @@ public:
         sources_.set(prefix, interfaces);
     }
     void erase_source(const IpPrefix& prefix) { sources_.erase(prefix); }
-    void set_sources(const std::set<IfIndex>& edge, const RouteTable& routes);
 
     const std::map<bier::FlowKey, bier::Flow>& flows() const { return flows_; }
     /// Why some flows or sources are missing from the kernel.
@@ -65,7 +64,6 @@ private:
     std::map<bier::FlowKey, std::array<Arena::Object, 2>> objects_;
     std::map<uint32_t, std::set<bier::FlowKey>> with_source_;  ///< By bier_group_bucket().
     std::map<bier::FlowKey, Error> failed_;
-    std::map<IpPrefix, std::vector<IfIndex>> whole_sources_;  ///< Only for set_sources().
     Result<> roles_written_;
     bier::FlowKey last_retried_;
     Retry retry_;

@@ -1,1 +1,1 @@
-bierd_library(edge bierd_underlay)
+bierd_library(edge bierd_overlay)

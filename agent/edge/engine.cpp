@@ -2,28 +2,27 @@
 
 #include <algorithm>
 
+#include "base/vectors.h"
+
 namespace bierd::edge {
 
-Engine::Engine(RouterId router_id, const Settings& settings, std::optional<Roles> inherited, Time now)
-    : shared_{router_id}, inherited_(std::move(inherited)), hosts_learnt_at_(now) {
-    if (settings.interfaces.empty()) inherited_.reset();
-    if (inherited_) hosts_learnt_at_ += Querier::learning_time;
+Engine::Engine(const Settings& settings, const Startup& startup, Time now)
+    : shared_{startup.router_id}, hosts_learnt_at_(now) {
+    if (startup.restarting && !settings.interfaces.empty()) {
+        inherited_ = read_roles(startup.record(roles_record));
+        hosts_learnt_at_ += Querier::learning_time;
+    }
     configure(settings, now);
-}
-
-void Engine::expect(const std::set<Bfer>& speakers) {
-    speakers_ = speakers;
-    for (auto& [family, overlay] : overlays_) overlay.tracker().expect(speakers);
+    if (!startup.restarting) return;
+    // The restart waits for them, as they may be restarting too.
+    participants_ = read_participants(startup.record(participants_record));
+    for (auto& [family, overlay] : overlays_) overlay.tracker().expect(participants_);
 }
 
 void Engine::configure(const Settings& settings, Time now) {
     if (withdrawn_ || settings == shared_.settings) return;
     shared_.settings = settings;
-    shared_.fixed_flows.clear();
-    for (const FixedFlow& flow : settings.flows) {
-        shared_.fixed_flows.emplace(flow.group, FixedEntry{flow.source, flow.sub_domain, flow.to});
-    }
-    mark_flows_stale();
+    shared_.fixed_flows = settings.flows_by_group();
     for (auto& [key, segment] : segments_) segment.reconfigure(now);
     match_overlays(now);
     match_segments(now);
@@ -35,15 +34,14 @@ void Engine::set_links(const Links& links, Time now) {
     links_known_ = true;
 }
 
-void Engine::set_tables(const bier::Tables& tables, Time now) {
-    Domain domain = Domain::of(tables);
+void Engine::set_tables(const std::shared_ptr<const bier::Tables>& tables, Time now) {
+    Domain domain = Domain::of(*tables);
     if (overlay_learnt_at_ == never || domain_.reachable.empty() != domain.reachable.empty()) {
         overlay_learnt_at_ = now + Tracker::learning_time;
     }
-    if (domain.sub_domains != domain_.sub_domains) mark_flows_stale();
     domain_ = std::move(domain);
     const auto is_gone = [&](const Bfer& bfer) { return !domain_.reachable.contains(bfer); };
-    if (std::erase_if(speakers_, is_gone) > 0) speakers_changed_ = true;
+    if (std::erase_if(participants_, is_gone) > 0) participants_changed_ = true;
     for (auto& [family, overlay] : overlays_) overlay.set_domain(domain_, now);
 }
 
@@ -58,14 +56,15 @@ void Engine::receive(const bier::Packet& packet, Time now) {
     if (found == overlays_.end()) return;
     found->second.receive(packet, now);
     const Bfer sender{packet.sub_domain, packet.header.bfir_id};
-    if (domain_.reachable.contains(sender) && speakers_.insert(sender).second) speakers_changed_ = true;
+    if (domain_.reachable.contains(sender) && participants_.insert(sender).second)
+        participants_changed_ = true;
 }
 
 void Engine::withdraw(Time now) {
     configure({}, now);
     withdrawn_ = true;
-    speakers_.clear();
-    speakers_changed_ = true;
+    participants_.clear();
+    participants_changed_ = true;
 }
 
 void Engine::advance(Time now) {
@@ -76,7 +75,6 @@ void Engine::advance(Time now) {
         segment.advance(now);
     }
     for (auto& [family, overlay] : overlays_) overlay.tracker().advance(now);
-    for (const IpAddress& group : std::exchange(shared_.out.stale_groups, {})) update_group(group);
     for (auto& [family, overlay] : overlays_) overlay.listener().advance(now);
 }
 
@@ -87,20 +85,27 @@ Time Engine::next_deadline() const {
     return next;
 }
 
-bier::EdgeRoles Engine::roles() const {
-    bier::EdgeRoles roles;
+void Engine::add_demand(const IpAddress& group, Demand& demand) const {
+    for (const auto& [key, segment] : segments_) segment.add_demand(group, demand);
+    if (overlays_.contains(group.family())) overlays_.at(group.family()).tracker().add_demand(group, demand);
+}
+
+void Engine::set_wanted(const IpAddress& group, const Filter& filter) {
+    if (overlays_.contains(group.family())) overlays_.at(group.family()).listener().want(group, filter);
+}
+
+void Engine::add_roles(bier::EdgeRoles& roles) const {
     for (const auto& [key, segment] : segments_) {
         if (segment.forwards()) roles.designated.insert(key);
         if (segment.has_standby()) roles.shared.insert(key);
     }
     if (const OverlaySettings& overlay = shared_.settings.overlay; overlay.enabled) {
-        roles.overlay_groups = {overlay.ipv4.queries, overlay.ipv4.reports, overlay.ipv6.queries,
-                                overlay.ipv6.reports};
+        append(roles.overlay_groups,
+               {overlay.ipv4.queries, overlay.ipv4.reports, overlay.ipv6.queries, overlay.ipv6.reports});
     }
-    return roles;
 }
 
-Roles Engine::legacy() const {
+Roles Engine::forwarder_roles() const {
     if (inherited_ && !links_known_) return *inherited_;
     Roles roles;
     for (const auto& [key, segment] : segments_) {
@@ -109,9 +114,15 @@ Roles Engine::legacy() const {
     return roles;
 }
 
-std::optional<std::set<Bfer>> Engine::take_speakers() {
-    if (!std::exchange(speakers_changed_, false)) return std::nullopt;
-    return speakers_;
+StateChanges Engine::take_state_changes() {
+    StateChanges changes;
+    if (Roles roles = forwarder_roles(); roles != saved_roles_) {
+        changes[roles_record] = record_of(roles);
+        saved_roles_ = std::move(roles);
+    }
+    if (participants_changed_) changes[participants_record] = record_of(participants_);
+    participants_changed_ = false;
+    return changes;
 }
 
 std::set<IfIndex> Engine::active_interfaces() const {
@@ -120,11 +131,10 @@ std::set<IfIndex> Engine::active_interfaces() const {
     return active;
 }
 
-std::vector<Row> Engine::groups(Time now) const {
-    std::vector<Row> rows;
-    for (const auto& [key, segment] : segments_) segment.add_groups(rows, now);
-    for (const auto& [family, overlay] : overlays_) overlay.tracker().add_groups(rows, now);
-    return rows;
+void Engine::list(Topic topic, Listing& listing, Time now) const {
+    if (topic != Topic::groups) return;
+    for (const auto& [key, segment] : segments_) segment.list_groups(listing, now);
+    for (const auto& [family, overlay] : overlays_) overlay.tracker().list_groups(listing, now);
 }
 
 std::vector<InterfaceStatus> Engine::interfaces() const {
@@ -140,7 +150,7 @@ std::vector<InterfaceStatus> Engine::interfaces() const {
     return all;
 }
 
-std::vector<Problem> Engine::problems() const {
+std::vector<Problem> Engine::problems(Time /*now*/) const {
     std::vector<Problem> problems;
     for (const auto& [key, segment] : segments_) {
         if (auto problem = segment.problem()) problems.push_back(std::move(*problem));
@@ -181,7 +191,10 @@ void Engine::match_segments(Time now) {
 void Engine::match_overlays(Time now) {
     const OverlaySettings& settings = shared_.settings.overlay;
     if (!settings.enabled || shared_.settings.interfaces.empty()) {
-        for (auto& [family, overlay] : overlays_) overlay.listener().withdraw();
+        for (auto& [family, overlay] : overlays_) {
+            overlay.listener().withdraw();
+            overlay.tracker().follow_domain({}, domain_.reachable, now);
+        }
         overlays_.clear();
         return;
     }
@@ -191,35 +204,6 @@ void Engine::match_overlays(Time now) {
         if (is_new) entry->second.set_domain(domain_, now);
         entry->second.configure(settings, now);
     }
-}
-
-void Engine::update_group(const IpAddress& group) {
-    Demand demand;
-    for (const auto& [key, segment] : segments_) segment.add_demand(group, demand);
-    for (auto [at, end] = shared_.fixed_flows.equal_range(group); at != end; ++at) {
-        demand.fixed_flows.push_back(&at->second);
-    }
-    if (shared_.settings.overlay.owns(group)) demand = {};
-    if (const auto overlay = overlays_.find(group.family()); overlay != overlays_.end()) {
-        overlay->second.tracker().add_demand(group, demand);
-        overlay->second.listener().want(group, demand.wanted());
-    }
-
-    auto flows = demand.flows(group, domain_.own_ids());
-    for (auto old = flows_.lower_bound({group}); old != flows_.end() && old->first.group == group;) {
-        const bool stays = flows.contains(old->first);
-        if (!stays) flow_changes_[old->first] = std::nullopt;
-        old = stays ? std::next(old) : flows_.erase(old);
-    }
-    for (auto& [key, flow] : flows) {
-        const auto [entry, is_new] = flows_.try_emplace(key);
-        if (is_new || entry->second != flow) flow_changes_[key] = entry->second = std::move(flow);
-    }
-}
-
-void Engine::mark_flows_stale() {
-    for (const auto& [key, flow] : flows_) shared_.out.stale_groups.insert(key.group);
-    for (const auto& [group, flow] : shared_.fixed_flows) shared_.out.stale_groups.insert(group);
 }
 
 Time Engine::restart_ends_at() const {

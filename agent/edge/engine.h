@@ -1,60 +1,52 @@
-// The multicast flow overlay (RFC 8279 §4.3): from the members of edge links and the joins of other BFERs to
-// the data plane's flows. An event costs work for the groups that it touches, and no others.
+// The overlay of IGMP and MLD: the members of edge links, and the joins that BFERs tell each other.
 #pragma once
 
 #include "edge/link/segment.h"
 #include "edge/overlay/overlay.h"
+#include "edge/records.h"
+#include "overlay/engine.h"
 
 namespace bierd::edge {
 
-/// Edge interfaces, by name and family.
-using Roles = std::set<std::pair<std::string, Family>>;
-
-/// Inputs only take note. Their results are there after the next advance(), so that a burst is handled as
-/// one.
-class Engine : public Timed {
+class Engine final : public overlay::Engine {
 public:
-    /// `inherited` is given on a restart: where the previous process was the forwarder.
-    Engine(RouterId router_id, const Settings& settings, std::optional<Roles> inherited, Time now);
-
-    /// On a restart: the previous process's take_speakers(). The restart waits for them, as they may be
-    /// restarting too.
-    void expect(const std::set<Bfer>& speakers);
+    Engine(const Settings& settings, const Startup& startup, Time now);
     void configure(const Settings& settings, Time now);
-    void set_links(const Links& links, Time now);
-    void set_tables(const bier::Tables& tables, Time now);
+
     /// An IGMP or MLD packet on an edge interface, from its IP header on.
     void receive(IfIndex interface, Family family, ByteView packet, bool outgoing, Time now);
-    void receive(const bier::Packet& packet, Time now);
-    /// Leaves every group and every link, for good.
-    void withdraw(Time now);
+    std::vector<Transmission> take_link_packets() { return std::exchange(shared_.out.link_packets, {}); }
+    /// The edge interfaces that are up.
+    std::set<IfIndex> active_interfaces() const;
 
     void advance(Time now) override;
     Time next_deadline() const override;
 
-    std::vector<Transmission> take_link_packets() { return std::exchange(shared_.out.link_packets, {}); }
-    std::vector<bier::Packet> take_domain_packets() { return std::exchange(shared_.out.domain_packets, {}); }
-    bier::FlowChanges take_flow_changes() { return std::exchange(flow_changes_, {}); }
-    bier::EdgeRoles roles() const;
-    /// What the next process inherits.
-    Roles legacy() const;
-    /// The reachable BFERs that take part in the overlay, if they have changed since the last call.
-    std::optional<std::set<Bfer>> take_speakers();
-    /// The edge interfaces that are up.
-    std::set<IfIndex> active_interfaces() const;
-    /// False on a restart, until the flows can replace those of the previous process.
-    bool is_synchronised() const { return !inherited_; }
+    void set_links(const Links& links, Time now) override;
+    void set_tables(const std::shared_ptr<const bier::Tables>& tables, Time now) override;
+    void receive(const bier::Packet& packet, Time now) override;
+    std::vector<bier::Packet> take_domain_packets() override {
+        return std::exchange(shared_.out.domain_packets, {});
+    }
 
-    std::vector<Row> groups(Time now) const;
-    std::vector<InterfaceStatus> interfaces() const;
-    std::vector<Problem> problems() const;
-    const Tally& rejected() const { return shared_.out.rejected; }
+    std::set<IpAddress> take_stale_groups() override { return std::exchange(shared_.out.stale_groups, {}); }
+    void add_demand(const IpAddress& group, Demand& demand) const override;
+    void set_wanted(const IpAddress& group, const Filter& filter) override;
+    void add_roles(bier::EdgeRoles& roles) const override;
+
+    bool is_synchronised() const override { return !inherited_; }
+    void withdraw(Time now) override;
+    StateChanges take_state_changes() override;
+
+    void list(Topic topic, Listing& listing, Time now) const override;
+    std::vector<InterfaceStatus> interfaces() const override;
+    std::vector<Problem> problems(Time now) const override;
+    const Tally& rejected() const override { return shared_.out.rejected; }
 
 private:
     void match_segments(Time now);
     void match_overlays(Time now);
-    void update_group(const IpAddress& group);
-    void mark_flows_stale();
+    Roles forwarder_roles() const;
     Time restart_ends_at() const;
     size_t room_on(IfIndex interface) const;
 
@@ -63,10 +55,9 @@ private:
     Domain domain_;
     std::map<std::pair<IfIndex, Family>, Segment> segments_;
     std::map<Family, Overlay> overlays_;
-    std::map<bier::FlowKey, bier::Flow> flows_;
-    bier::FlowChanges flow_changes_;
-    std::set<Bfer> speakers_;
-    bool speakers_changed_ = true;
+    std::set<Bfer> participants_;  ///< The reachable BFERs that take part in the overlay.
+    bool participants_changed_ = true;
+    std::optional<Roles> saved_roles_;
     bool withdrawn_ = false;
 
     // A restart.

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/report.h"
-#include "edge/demand.h"
 #include "edge/group_table.h"
+#include "edge/terms.h"
 
 namespace bierd::edge {
 

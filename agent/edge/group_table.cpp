@@ -124,10 +124,20 @@ Doubt GroupTable::lower(const MemberKey& key, const Doubt& doubt, Time deadline)
 }
 
 void GroupTable::lower_all(const std::set<Reporter>& reporters, Time deadline) {
-    if (reporters.empty()) return;
-    for (const auto& [key, state] : memberships_) {
-        if (reporters.contains(key.reporter)) lower(key, {true, running_sources(state, {}, false)}, deadline);
+    for (const Reporter reporter : reporters) {
+        for (const IpAddress& group : groups_of(reporter)) {
+            const MemberKey key{group, reporter};
+            lower(key, {true, running_sources(memberships_.at(key), {}, false)}, deadline);
+        }
     }
+}
+
+std::vector<IpAddress> GroupTable::groups_of(Reporter reporter) const {
+    std::vector<IpAddress> groups;
+    for (auto at = by_reporter_.lower_bound({reporter, {}});
+         at != by_reporter_.end() && at->first == reporter; ++at)
+        groups.push_back(at->second);
+    return groups;
 }
 
 void GroupTable::expire(Time now) {
@@ -157,9 +167,11 @@ void GroupTable::store(const MemberKey& key, Membership membership) {
     source_count_ += membership.source_timers.size() - stored.source_timers.size();
     deadlines_.erase({stored.first_timer(), key});
     if (membership.empty()) {
+        by_reporter_.erase({key.reporter, key.group});
         memberships_.erase(slot);
         return;
     }
+    if (stored.empty()) by_reporter_.emplace(key.reporter, key.group);
     deadlines_.emplace(membership.first_timer(), key);
     stored = std::move(membership);
 }

@@ -6,7 +6,7 @@
 #include <ranges>
 #include <set>
 
-#include "edge/filter.h"
+#include "edge/terms.h"
 #include "edge/wire/message.h"
 
 namespace bierd::edge {
@@ -82,11 +82,14 @@ public:
                                      memberships_.upper_bound({group, UINT32_MAX}));
     }
 
+    std::vector<IpAddress> groups_of(Reporter reporter) const;
+
 private:
     void store(const MemberKey& key, Membership membership);
 
     std::map<MemberKey, Membership> memberships_;
     std::set<std::pair<Time, MemberKey>> deadlines_;
+    std::set<std::pair<Reporter, IpAddress>> by_reporter_;
     size_t source_count_ = 0;
     std::set<IpAddress>& changed_;
 };

@@ -7,6 +7,7 @@
 #include "base/address.h"
 #include "base/time.h"
 #include "bier/types.h"
+#include "edge/terms.h"
 
 namespace bierd::edge {
 
@@ -73,6 +74,13 @@ struct Settings {
     size_t max_groups_per_interface = 16'384;
     size_t max_groups = 32'768;
     OverlaySettings overlay;
+
+    FixedEntries flows_by_group() const {
+        FixedEntries entries;
+        for (const FixedFlow& flow : flows)
+            entries.emplace(flow.group, FixedEntry{flow.source, flow.sub_domain, flow.to});
+        return entries;
+    }
 
     bool operator==(const Settings&) const = default;
 };

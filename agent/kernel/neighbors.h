@@ -8,8 +8,6 @@
 
 namespace bierd::kernel {
 
-using MacTable = std::map<Gateway, MacAddress>;
-
 /// Resolves gateways through the kernel's neighbour table. Redirected packets never touch that table, so this
 /// marks each entry as used whenever it goes stale, and the kernel then confirms it.
 class NeighborResolver {

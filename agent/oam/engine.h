@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "base/report.h"
+#include "base/inspectable.h"
 #include "oam/ping.h"
 #include "oam/trace.h"
 
@@ -19,7 +19,7 @@ struct Request {
 };
 
 /// Requests are sent, and results are handed over, in advance().
-class Engine : public Timed {
+class Engine final : public Timed, public Inspectable {
 public:
     static constexpr size_t max_probes = 32;
 
@@ -36,7 +36,7 @@ public:
     void advance(Time now) override;
     Time next_deadline() const override;
     std::vector<bier::Packet> take_packets() { return std::exchange(packets_, {}); }
-    const Tally& rejected() const { return rejected_; }
+    const Tally& rejected() const override { return rejected_; }
 
 private:
     Result<> process(const bier::Packet& packet, Time now);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "router/router.h"
+#include "report/subject.h"
 
 namespace bierd::report {
 
@@ -10,6 +10,6 @@ struct Diagnosis {
     std::vector<Problem> notes;
 };
 
-Diagnosis diagnose(const router::Router& router);
+Diagnosis diagnose(const Subject& subject);
 
 }  // namespace bierd::report

@@ -1,7 +1,6 @@
 #include "report/metrics.h"
 
 #include "base/text.h"
-#include "report/show.h"
 
 namespace bierd::report {
 namespace {
@@ -49,8 +48,8 @@ private:
     std::string text_;
 };
 
-void add_forwarding(Exposition& out, const router::Router& router) {
-    const dataplane::Counts counts = router.dataplane().counts();
+void add_forwarding(Exposition& out, const Subject& subject) {
+    const dataplane::Counts counts = subject.dataplane.counts();
     out.metric("received_packets_total", "counter", "BIER packets that arrived with one of our BIFT-ids.")
         .sample(counts.received);
     out.metric("forwarded_packets_total", "counter", "Copies sent to neighbours.")
@@ -77,7 +76,7 @@ void add_forwarding(Exposition& out, const router::Router& router) {
 
     const auto of_neighbor = [&](const dataplane::NeighborKey& key, Labels labels = {}) {
         labels.insert(labels.begin(), {{"bfr_nbr", to_string(key.bfr_nbr)},
-                                       {"interface", name_of(key.interface, router.devices().links)}});
+                                       {"interface", name_of(key.interface, subject.status.links)}});
         return labels;
     };
     out.metric("neighbor_packets_total", "counter", "Copies sent to a BFR-NBR.");
@@ -88,57 +87,54 @@ void add_forwarding(Exposition& out, const router::Router& router) {
     out.metric("neighbor_bytes_total", "counter", "Their bytes, from the BIFT-id on.");
     for (const auto& [key, count] : counts.neighbors) out.sample(count.bytes, of_neighbor(key));
 
-    out.metric("flows", "gauge", "Flows in the data plane.")
-        .sample(router.dataplane().flows().flows().size());
+    out.metric("flows", "gauge", "Flows in the data plane.").sample(subject.dataplane.flows().flows().size());
     out.metric("table_memory_bytes", "gauge", "The memory for BIFTs and flows.")
-        .sample(router.dataplane().arena().size());
+        .sample(subject.dataplane.arena().size());
     out.metric("table_memory_used_bytes", "gauge", "The part of it that is in use.")
-        .sample(router.dataplane().arena().bytes_used());
+        .sample(subject.dataplane.arena().bytes_used());
 }
 
-void add_protocols(Exposition& out, const router::Router& router) {
-    const auto& running = router.underlays().running();
+void add_protocols(Exposition& out, const Subject& subject) {
     out.metric("adjacencies", "gauge", "Neighbours, by whether the adjacency or session is complete.");
-    for (const auto& [protocol, underlay] : running) {
-        const auto neighbors = underlay.service->engine().neighbors();
+    for (const router::NamedEngine& named : subject.engines) {
+        const auto neighbors = named.engine->neighbors();
+        if (neighbors.empty() && named.kind != router::NamedEngine::Kind::underlay) continue;
         const size_t up = std::ranges::count_if(neighbors, &NeighborStatus::up);
-        out.sample(up, {{"protocol", to_string(protocol)}, {"state", "up"}})
-            .sample(neighbors.size() - up, {{"protocol", to_string(protocol)}, {"state", "down"}});
+        out.sample(up, {{"protocol", named.name}, {"state", "up"}})
+            .sample(neighbors.size() - up, {{"protocol", named.name}, {"state", "down"}});
     }
     out.metric("advertisements_ignored_now", "gauge",
                "BIER advertisements that are now ignored, in whole or in part.");
-    for (const auto& [protocol, learnt] : router.underlays().knowledge()) {
+    for (const auto& [protocol, rib] : subject.status.ribs) {
         out.sample(
-            std::ranges::count_if(learnt->bfrs, [](const bier::Bfr& bfr) { return bfr.ignored.has_value(); }),
+            std::ranges::count_if(rib->bfrs, [](const bier::Bfr& bfr) { return bfr.ignored.has_value(); }),
             {{"protocol", to_string(protocol)}});
     }
     out.metric("ignored_advertisements_total", "counter", "BIER advertisements that were found faulty.");
-    for (const auto& [protocol, underlay] : running) out.samples(underlay.ignored, to_string(protocol));
+    for (const auto& [protocol, underlay] : subject.status.counts)
+        out.samples(underlay.ignored, to_string(protocol));
     out.metric("rejected_total", "counter", "Control packets, and parts of them, that were rejected.");
-    for (const auto& [protocol, underlay] : running)
-        out.samples(underlay.service->engine().rejected(), to_string(protocol));
-    out.samples(router.bfd().rejected(), "bfd");
-    out.samples(router.edge().rejected(), "edge");
-    out.samples(router.oam().rejected(), "oam");
+    for (const router::NamedEngine& named : subject.engines)
+        out.samples(named.engine->rejected(), named.name);
 
     out.metric("spf_duration_seconds", "summary", "Computing a protocol's routes.");
-    for (const auto& [protocol, underlay] : running)
+    for (const auto& [protocol, underlay] : subject.status.counts)
         out.summary(underlay.spf, {{"protocol", to_string(protocol)}});
     out.metric("compile_duration_seconds", "summary", "Computing the BIFTs, without backups.")
-        .summary(router.planner().compile_timing());
+        .summary(subject.status.compile_timing);
     out.metric("commit_duration_seconds", "summary", "Writing the BIFTs to the kernel.")
-        .summary(router.planner().commit_timing());
+        .summary(subject.status.commit_timing);
 }
 
 }  // namespace
 
-std::string metrics(const router::Router& router) {
+std::string metrics(const Subject& subject) {
     Exposition out;
     out.metric("build_info", "gauge", "The version of bierd.").sample(1, {{"version", BIERD_VERSION}});
     out.metric("ready", "gauge", "Whether the kernel holds what this process knows.")
-        .sample(router.is_ready() ? 1 : 0);
-    add_forwarding(out, router);
-    add_protocols(out, router);
+        .sample(subject.status.is_ready ? 1 : 0);
+    add_forwarding(out, subject);
+    add_protocols(out, subject);
     return out.take();
 }
 

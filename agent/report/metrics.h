@@ -2,11 +2,11 @@
 
 #include <string>
 
-#include "router/router.h"
+#include "report/subject.h"
 
 namespace bierd::report {
 
 /// In Prometheus's text format.
-std::string metrics(const router::Router& router);
+std::string metrics(const Subject& subject);
 
 }  // namespace bierd::report

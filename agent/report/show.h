@@ -3,13 +3,14 @@
 #include <functional>
 
 #include "control/protocol.h"
-#include "router/router.h"
+#include "report/subject.h"
 
 namespace bierd::report {
 
-/// Takes what it needs from the router at once, and leaves the slow part, which any thread may run.
+/// For the topics that Pager does not serve. Takes what it needs from the router at once, and leaves the slow
+/// part, which any thread may run.
 using Deferred = std::function<control::Json()>;
 
-Result<Deferred> show(std::string_view topic, const router::Router& router);
+Result<Deferred> show(std::string_view topic, const Subject& subject);
 
 }  // namespace bierd::report

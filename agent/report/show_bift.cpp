@@ -10,7 +10,7 @@ using control::Json;
 struct BiftSnapshot {
     std::shared_ptr<const bier::Tables> tables;
     Links links;
-    kernel::MacTable macs;
+    MacTable macs;
     std::set<Gateway> down;
 
     Json next_hop(const bier::Bifts& bifts, unsigned si, bier::HopIndex index) const {
@@ -73,9 +73,9 @@ struct BiftSnapshot {
 
 }  // namespace
 
-Deferred show_bift(const router::Router& router) {
-    const router::Planner& planner = router.planner();
-    return BiftSnapshot{planner.tables(), router.devices().links, planner.macs(), planner.down()};
+Deferred show_bift(const Subject& subject) {
+    const router::Status& status = subject.status;
+    return BiftSnapshot{status.tables, status.links, status.macs, status.down};
 }
 
 }  // namespace bierd::report

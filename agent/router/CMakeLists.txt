@@ -1,1 +1,2 @@
-bierd_library(router bierd_compiler bierd_config bierd_dataplane bierd_services)
+bierd_library(router bierd_bgp bierd_compiler bierd_config bierd_edge bierd_fixed bierd_isis bierd_oam bierd_ospf bierd_rib
+              bierd_static)

@@ -8,64 +8,58 @@
 namespace bierd::router {
 namespace {
 
-bool shows_another_router(const underlay::View& view) {
-    return std::ranges::any_of(view.topologies, [](const underlay::Topology& topology) {
-        const underlay::ShortestPaths& paths = topology.paths;
-        return std::ranges::any_of(paths.order(), [&](underlay::Vertex vertex) {
-            return vertex != paths.root() && paths.graph().kind(vertex) != underlay::VertexKind::network;
-        });
-    });
+/// A line "SUB-DOMAIN BFR-ID" for each id that is advertised.
+constexpr const char* claims_record = "claims";
+/// A record without this last line lists the ids under OSPF alone, and all others were advertised.
+constexpr std::string_view covers_all_underlays = "all underlays\n";
+
+bool is_ospf(bier::Protocol protocol) {
+    return protocol == bier::Protocol::ospfv2 || protocol == bier::Protocol::ospfv3;
 }
 
-const IpPrefix* other_claimant(const bier::SubDomain& ours, const underlay::View& view) {
-    for (const bier::Announcement& announcement : view.announcements) {
-        for (const bier::Advertisement& theirs : announcement.advertisements) {
-            const bool same =
-                theirs.sub_domain == ours.id && theirs.bfr_id == ours.bfr_id && theirs.mt_id == ours.mt_id;
-            if (same && announcement.prefix != ours.bfr_prefix) return &announcement.prefix;
-        }
-    }
-    return nullptr;
+/// An advertisement that is ignored has no effect, unless only because yet another router has the id too.
+bool takes_id_of(const bier::SubDomain& ours, const bier::Bfr& bfr) {
+    return bfr.sub_domain == ours.id && bfr.bfr_id == ours.bfr_id && bfr.prefix != ours.bfr_prefix &&
+           (bfr.is_bfer || (bfr.ignored && bfr.ignored->reason == bier::Fault::duplicate_bfr_id));
 }
 
 }  // namespace
 
-Claims::Claims(const std::filesystem::path& run_dir, const std::vector<bier::SubDomain>& sub_domains,
-               bool restarting)
-    : file_(run_dir / "claims.state", 1) {
-    const auto saved = restarting ? file_.load() : "";
-    std::istringstream lines(saved.value_or(""));
-    for (unsigned sub_domain = 0, id = 0; lines >> sub_domain >> id;) claimed_.emplace(sub_domain, id);
-    // Without the record, the likelier case is that the earlier process had advertised them.
-    if (!saved) {
-        for (const bier::SubDomain& sub_domain : sub_domains)
-            claimed_.emplace(sub_domain.id, sub_domain.bfr_id);
+Claims::Claims(const std::vector<bier::SubDomain>& sub_domains, const Startup& startup) {
+    if (startup.restarting) {
+        const std::string record = startup.record(claims_record);
+        std::istringstream lines(record);
+        for (unsigned sub_domain = 0, id = 0; lines >> sub_domain >> id;) claimed_.emplace(sub_domain, id);
+        // Without the record, the likelier case is that the earlier process had advertised them.
+        const bool is_lost = !startup.saved.contains(claims_record);
+        for (const bier::SubDomain& sub_domain : sub_domains) {
+            if (is_lost || (!is_ospf(sub_domain.underlay) && !record.ends_with(covers_all_underlays)))
+                claimed_.emplace(sub_domain.id, sub_domain.bfr_id);
+        }
     }
     retain(sub_domains);
 }
 
-std::optional<bier::SubDomain> Claims::advertised(const bier::SubDomain& configured,
-                                                  const underlay::View& view) {
-    const bool under_ospf =
-        configured.underlay == bier::Protocol::ospfv2 || configured.underlay == bier::Protocol::ospfv3;
-    const Claim claim{configured.id, configured.bfr_id};
-    if (!under_ospf || configured.bfr_id == bier::no_bfr_id || claimed_.contains(claim)) return configured;
-    if (!shows_another_router(view)) return std::nullopt;
+bool Claims::holds(const bier::SubDomain& configured) const {
+    return configured.underlay == bier::Protocol::static_underlay || configured.bfr_id == bier::no_bfr_id ||
+           claimed_.contains({configured.id, configured.bfr_id});
+}
 
-    bier::SubDomain sub_domain = configured;
-    if (const IpPrefix* other = other_claimant(configured, view)) {
-        if (withheld_.insert_or_assign(configured.id, *other).second) {
-            log::error(
-                "duplicate BFR-id {} in sub-domain {}: {} advertises it, so we withhold ours (RFC 8279 §5)",
-                configured.bfr_id, configured.id, *other);
-        }
-        sub_domain.bfr_id = bier::no_bfr_id;
-    } else {
+void Claims::decide(const bier::SubDomain& configured, std::span<const bier::Bfr> bfrs) {
+    const auto other =
+        std::ranges::find_if(bfrs, [&](const bier::Bfr& bfr) { return takes_id_of(configured, bfr); });
+    if (other == bfrs.end()) {
         withheld_.erase(configured.id);
-        claimed_.insert(claim);
+        claimed_.emplace(configured.id, configured.bfr_id);
         save();
+        return;
     }
-    return sub_domain;
+    if (!withheld_.contains(configured.id)) {
+        log::error(
+            "duplicate BFR-id {} in sub-domain {}: {} advertises it, so we withhold ours (RFC 8279 §5)",
+            configured.bfr_id, configured.id, other->prefix);
+    }
+    withheld_[configured.id] = other->prefix;
 }
 
 void Claims::retain(const std::vector<bier::SubDomain>& sub_domains) {
@@ -77,10 +71,14 @@ void Claims::retain(const std::vector<bier::SubDomain>& sub_domains) {
     save();
 }
 
-void Claims::save() const {
+void Claims::give_up() {
+    unsaved_[claims_record] = std::nullopt;
+}
+
+void Claims::save() {
     std::string text;
     for (const auto& [sub_domain, id] : claimed_) text += fmt::format("{} {}\n", sub_domain, id);
-    file_.save(text);
+    unsaved_[claims_record] = text.append(covers_all_underlays);
 }
 
 }  // namespace bierd::router

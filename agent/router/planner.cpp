@@ -1,7 +1,6 @@
 #include "router/planner.h"
 
 #include "base/log.h"
-#include "compiler/compiler.h"
 #include "compiler/transition.h"
 
 namespace bierd::router {
@@ -9,28 +8,10 @@ namespace {
 
 constexpr Duration delay_per_rank = 30ms;
 constexpr unsigned highest_rank = 16;
-constexpr Duration bfd_failure_lingers = 1s;
-constexpr Duration retry_when_full = 5s;
+constexpr Duration first_retry = 20ms;
+constexpr Duration longest_retry = 5s;
 constexpr Duration patience_for_arp = 500ms;
 constexpr Duration quiet_before_backups = 20ms;
-
-std::shared_ptr<const bier::Tables> compile_all(const Knowledge& knowledge, compiler::Backups backups) {
-    auto all = std::make_shared<bier::Tables>();
-    for (const auto& [protocol, learnt] : knowledge) {
-        for (const bier::SubDomain& sub_domain : learnt->sub_domains) {
-            std::ranges::move(compiler::compile(sub_domain, *learnt->view, learnt->bfrs, backups),
-                              std::back_inserter(*all));
-        }
-    }
-    std::ranges::sort(*all, {},
-                      [](const bier::Bifts& bifts) { return std::pair(bifts.sub_domain, bifts.bsl); });
-    return all;
-}
-
-bool is_protected(const Learnt& learnt) {
-    return !learnt.view->topologies.empty() &&
-           std::ranges::any_of(learnt.sub_domains, &bier::SubDomain::fast_reroute);
-}
 
 void add_gateways(const bier::Tables& tables, std::set<Gateway>& gateways) {
     for (const bier::Bifts& bifts : tables) {
@@ -40,65 +21,69 @@ void add_gateways(const bier::Tables& tables, std::set<Gateway>& gateways) {
 
 }  // namespace
 
-Planner::Planner(io::EventLoop& loop, dataplane::Dataplane& dataplane, io::Callback committed)
-    : loop_(loop),
-      dataplane_(dataplane),
-      on_committed_(std::move(committed)),
-      resolver_(loop, [this] { commit(); }),
-      commit_timer_(loop, [this] { commit(); }),
-      backup_timer_(loop, [this] { compute_backups(); }),
-      // An underlay ends a session along with its adjacency, so nothing may ever say that it is up again.
-      // Once the repair is over, the underlay's word counts.
-      bfd_timer_(loop, [this] {
-          bfd_failed_.clear();
-          update_down();
-      }) {}
-
 void Planner::set_repair_time(Duration time) {
-    repair_time_ = time;
-    commit_timer_.set(io::EventLoop::now());
+    failures_.set_repair_time(time);
+    try_commit_at_ = at_once;
 }
 
-void Planner::set_knowledge(const Knowledge& knowledge) {
-    const Time start = io::EventLoop::now();
-    planned_ = compile_all(knowledge, compiler::Backups::without);
-    compile_timing_.add(io::EventLoop::now() - start);
-    pace(knowledge, start);
-    knowledge_ = knowledge;
-    ++generation_;
-    progress_ = Progress::behind;
-    has_backups_ =
-        std::ranges::none_of(knowledge, [](const auto& entry) { return is_protected(*entry.second); });
-    backup_timer_.set(has_backups_ ? never
-                                   : std::min(backup_timer_.deadline(), start + quiet_before_backups));
+void Planner::set_links(const std::set<IfIndex>& core, Time now) {
+    update_down(now);
+    std::set<IfIndex> usable = core;
+    std::erase_if(usable, [&](IfIndex interface) { return !context_.links.at(interface).up; });
+    tunnels_.set_interfaces(std::move(usable));
+    links_are_new_ = true;
+    try_commit_at_ = at_once;
+}
 
-    std::vector<IpAddress> own;
-    std::vector<IpAddress> peers;
-    for (const auto& [protocol, learnt] : knowledge) {
-        for (const bier::SubDomain& sub_domain : learnt->sub_domains)
-            own.push_back(sub_domain.bfr_prefix.address);
-        for (const bier::Announcement& announcement : learnt->view->announcements)
-            peers.push_back(announcement.prefix.address);
-        for (const underlay::Reach& reach : learnt->view->reach) {
-            for (const underlay::NamedNeighbor& neighbor : reach.neighbors) peers.push_back(neighbor.bfr_nbr);
-        }
+void Planner::set_bfd_state(const Gateway& gateway, bool up, Time now) {
+    failures_.set_bfd_state(gateway, up, now);
+    update_down(now);
+    try_commit_at_ = at_once;
+}
+
+void Planner::update_down(Time now) {
+    if (failures_.update(committed_gateways_, context_.links, now))
+        context_.commands.emplace_back(command::SetDown{failures_.down()});
+}
+
+void Planner::follow(const BierRibs& ribs, std::span<const IpPrefix> changed_routes, Time now) {
+    const bool tunnels_move =
+        tunnels_.have_changed(std::exchange(links_are_new_, false) ? rib::everything() : changed_routes);
+    if (planned_ && ribs == ribs_ && !tunnels_move) return;
+    // Unicast routes change without waiting, and a tunnel that stayed behind might be sent back.
+    if (tunnels_move) {
+        not_before_ = now;
+    } else {
+        pace(ribs, now);
     }
-    commit();
-    dataplane_.set_tunnel_ends(own, peers);
+    plan(ribs, now);
+}
+
+void Planner::plan(const BierRibs& ribs, Time now) {
+    ribs_ = ribs;
+    const Time start = context_.stopwatch();
+    planned_ = compile_primaries(ribs, tunnels_);
+    compile_timing_.add(context_.stopwatch() - start);
+
+    phase_ = Phase::waiting;
+    try_commit_at_ = at_once;
+    has_backups_ = std::ranges::none_of(ribs, [](const auto& entry) { return entry.second->is_protected(); });
+    compute_backups_at_ = has_backups_ ? never : std::min(compute_backups_at_, now + quiet_before_backups);
+    update_tunnel_ends();
     log_incompatibilities();
 }
 
-void Planner::pace(const Knowledge& next, Time now) {
+void Planner::pace(const BierRibs& next, Time now) {
     unsigned rank = highest_rank;
-    bool only_good_news = next.size() == knowledge_.size();
+    bool only_good_news = next.size() == ribs_.size();
     bool any_news = false;
-    for (const auto& [protocol, learnt] : next) {
-        const auto before = knowledge_.find(protocol);
-        if (before != knowledge_.end() && before->second == learnt) continue;
-        if (before == knowledge_.end() || before->second->sub_domains != learnt->sub_domains ||
-            !is_protected(*learnt)) {
+    for (const auto& [protocol, rib] : next) {
+        const auto before = ribs_.find(protocol);
+        if (before != ribs_.end() && before->second == rib) continue;
+        if (before == ribs_.end() || before->second->sub_domains != rib->sub_domains ||
+            !rib->is_protected()) {
             only_good_news = false;
-        } else if (const auto news = compiler::rank_of_news(*learnt->view, *before->second->view)) {
+        } else if (const auto news = compiler::rank_of_news(*rib->view, *before->second->view)) {
             rank = std::min(rank, *news);
             any_news = true;
         }
@@ -110,13 +95,30 @@ void Planner::pace(const Knowledge& next, Time now) {
     }
 }
 
+void Planner::update_tunnel_ends() {
+    command::SetTunnelEnds ends;
+    for (const auto& [protocol, rib] : ribs_) {
+        for (const bier::SubDomain& sub_domain : rib->sub_domains)
+            ends.own.push_back(sub_domain.bfr_prefix.address);
+        for (const bier::Announcement& announcement : rib->view->announcements)
+            ends.peers.push_back(announcement.prefix.address);
+        for (const underlay::Reach& reach : rib->view->reach) {
+            for (const underlay::NamedNeighbor& neighbor : reach.neighbors)
+                ends.peers.push_back(neighbor.bfr_nbr);
+        }
+    }
+    if (ends == tunnel_ends_) return;
+    tunnel_ends_ = ends;
+    context_.commands.emplace_back(std::move(ends));
+}
+
 // RFC 8279 §6.10.1
 void Planner::log_incompatibilities() {
     std::set<bier::SubDomainId> failing;
-    for (const auto& [protocol, learnt] : knowledge_) {
-        for (const bier::SubDomain& sub_domain : learnt->sub_domains) {
+    for (const auto& [protocol, rib] : ribs_) {
+        for (const bier::SubDomain& sub_domain : rib->sub_domains) {
             const bier::Bsl provisioned = sub_domain.encapsulations.front().bsl;
-            const auto lacking = compiler::lacking_bsl(sub_domain, learnt->bfrs, provisioned);
+            const auto lacking = compiler::lacking_bsl(sub_domain, rib->bfrs, provisioned);
             if (lacking.empty() || sub_domain.bfr_id == bier::no_bfr_id) continue;
             failing.insert(sub_domain.id);
             if (incompatible_.contains(sub_domain.id)) continue;
@@ -130,91 +132,105 @@ void Planner::log_incompatibilities() {
     incompatible_ = std::move(failing);
 }
 
-void Planner::compute_backups() {
-    backup_worker_.post([this, knowledge = knowledge_, generation = generation_.load()] {
-        if (generation != generation_) return;
-        loop_.post([this, generation, tables = compile_all(knowledge, compiler::Backups::with)] {
-            if (generation != generation_) return;
-            planned_ = tables;
-            has_backups_ = true;
-            commit();
-        });
-    });
+void Planner::set_macs(const MacTable& macs) {
+    if (macs == macs_) return;
+    macs_ = macs;
+    try_commit_at_ = at_once;
 }
 
-void Planner::set_links(const Links& links) {
-    links_ = links;
-    update_down();
-    commit_timer_.set(io::EventLoop::now());
-}
-
-void Planner::set_bfd_state(const Gateway& peer, bool up) {
-    if (up) {
-        bfd_failed_.erase(peer);
-    } else {
-        bfd_failed_.insert(peer);
-        bfd_timer_.set(io::EventLoop::now() + repair_time_ + bfd_failure_lingers);
+void Planner::backups_computed(std::shared_ptr<const bier::Tables> tables, Time now) {
+    if (std::exchange(being_protected_, nullptr) != planned_) return;
+    if (!tables) {
+        compute_backups_at_ = now + longest_retry;
+        return;
     }
-    update_down();
+    planned_ = std::move(tables);
+    has_backups_ = true;
+    try_commit_at_ = at_once;
 }
 
-void Planner::update_down() {
-    std::set<Gateway> down = bfd_failed_;
-    for (const Gateway& gateway : committed_gateways_) {
-        const auto link = links_.find(gateway.interface);
-        if (link == links_.end() || !link->second.up) down.insert(gateway);
+void Planner::advance(Time now) {
+    if (failures_.next_deadline() <= now) update_down(now);
+    if (!planned_) return;
+    if (try_commit_at_ <= now && !unanswered_) try_commit(now);
+    if (compute_backups_at_ <= now && !being_protected_) {
+        compute_backups_at_ = never;
+        being_protected_ = planned_;
+        context_.commands.emplace_back(
+            command::ComputeBackups{std::make_shared<BackupJob>(BackupJob{ribs_, tunnels_.answers()})});
     }
-    if (down == down_) return;
-    dataplane_.set_down(down);
-    if (!std::ranges::includes(down_, down)) failed_at_ = io::EventLoop::now();
-    down_ = std::move(down);
+}
+
+Time Planner::next_deadline() const {
+    return std::min({failures_.next_deadline(), planned_ && !unanswered_ ? try_commit_at_ : never,
+                     being_protected_ ? never : compute_backups_at_});
 }
 
 /// Returns when the planned tables may go in without waiting any longer.
 Time Planner::resolve_gateways(Time now) {
     std::set<Gateway> gateways = committed_gateways_;
     add_gateways(*planned_, gateways);
-    resolver_.want(gateways, links_);
     std::erase_if(wanted_since_, [&](const auto& entry) { return !gateways.contains(entry.first); });
 
     Time ready = now;
     for (const Gateway& gateway : gateways) {
         const Time since = wanted_since_.try_emplace(gateway, now).first->second;
-        if (!resolver_.macs().contains(gateway)) ready = std::max(ready, since + patience_for_arp);
+        if (!macs_.contains(gateway)) ready = std::max(ready, since + patience_for_arp);
     }
+    context_.commands.emplace_back(command::Resolve{std::move(gateways)});
     return ready;
 }
 
-void Planner::commit() {
-    const Time now = io::EventLoop::now();
-    const Time ready = std::max(not_before_, resolve_gateways(now));
-    if (ready > now) {
-        commit_timer_.set(ready);
+std::shared_ptr<const bier::Tables> Planner::tables_to_commit(Time now) const {
+    auto tables = planned_;
+    if (!committed_.tables) return tables;
+    if (!has_backups_)
+        tables = std::make_shared<bier::Tables>(compiler::keep_backups(*tables, *committed_.tables));
+    if (now >= failures_.repairs_end()) return tables;
+
+    std::vector<compiler::Network> networks;
+    for (const auto& [protocol, rib] : ribs_) {
+        for (const bier::SubDomain& sub_domain : rib->sub_domains)
+            networks.push_back({sub_domain, *rib->view});
+    }
+    return std::make_shared<bier::Tables>(
+        compiler::keep_repairs(*tables, *committed_.tables, failures_.down(), networks));
+}
+
+void Planner::try_commit(Time now) {
+    try_commit_at_ = std::max(not_before_, resolve_gateways(now));
+    if (try_commit_at_ > now) return;
+    try_commit_at_ = never;
+    const auto tables = tables_to_commit(now);
+    if (retry_delay_ == 0s && committed_.tables && *tables == *committed_.tables && macs_ == committed_.macs)
+        return finish_commit(now);
+    phase_ = Phase::committing;
+    unanswered_ = {tables, macs_};
+    context_.commands.emplace_back(*unanswered_);
+}
+
+void Planner::committed(bool fits, Duration took, Time now) {
+    command::Commit commit = *std::exchange(unanswered_, std::nullopt);
+    // Room may come within a grace period, or only when the network shrinks.
+    retry_delay_ = fits ? 0s : std::clamp(2 * retry_delay_, first_retry, longest_retry);
+    if (!fits) {
+        phase_ = Phase::waiting;
+        try_commit_at_ = std::min(try_commit_at_, now + retry_delay_);
         return;
     }
-    auto tables = planned_;
-    if (!has_backups_) tables = std::make_shared<bier::Tables>(compiler::keep_backups(*tables, *committed_));
-    const bool is_repairing = !down_.empty() && now < failed_at_ + repair_time_;
-    if (is_repairing)
-        tables = std::make_shared<bier::Tables>(compiler::keep_repairs(*tables, *committed_, down_));
-    commit_timer_.set(is_repairing ? failed_at_ + repair_time_ : never);
+    committed_ = std::move(commit);
+    committed_gateways_.clear();
+    add_gateways(*committed_.tables, committed_gateways_);
+    commit_timing_.add(took);
+    update_down(now);
+    if (phase_ == Phase::committing) finish_commit(now);
+}
 
-    if (!dataplane_.holds_latest_commit() || *tables != *committed_ || resolver_.macs() != committed_macs_) {
-        dataplane_.commit(tables, resolver_.macs());
-        if (!dataplane_.holds_latest_commit()) {
-            progress_ = Progress::behind;
-            commit_timer_.set(now + retry_when_full);
-            return;
-        }
-        committed_ = std::move(tables);
-        committed_gateways_.clear();
-        add_gateways(*committed_, committed_gateways_);
-        committed_macs_ = resolver_.macs();
-        commit_timing_.add(io::EventLoop::now() - now);
-        update_down();
-    }
-    progress_ = is_repairing ? Progress::repairing : Progress::settled;
-    on_committed_();
+void Planner::finish_commit(Time now) {
+    const bool is_repairing = now < failures_.repairs_end();
+    phase_ = is_repairing ? Phase::repairing : Phase::settled;
+    // Even if the gateways come back meanwhile, the tables may hold repairs that have to go.
+    if (is_repairing) try_commit_at_ = std::min(try_commit_at_, failures_.repairs_end());
 }
 
 }  // namespace bierd::router

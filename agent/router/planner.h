@@ -1,75 +1,88 @@
 #pragma once
 
-#include <atomic>
-
-#include "dataplane/dataplane.h"
-#include "io/worker.h"
-#include "kernel/neighbors.h"
-#include "router/underlays.h"
+#include "router/context.h"
+#include "router/failures.h"
 
 namespace bierd::router {
 
-/// Takes knowledge to the kernel's tables, and decides when: a new next hop waits for its MAC address, a
+/// Takes the BIER RIBs to the kernel's tables, and decides when: a new next hop waits for its MAC address, a
 /// better path for the routers nearer to it, and a repair stays until the neighbours have converged.
-class Planner {
+class Planner final : public Timed {
 public:
-    /// `committed` follows each commit.
-    Planner(io::EventLoop& loop, dataplane::Dataplane& dataplane, io::Callback committed);
+    enum class Phase : uint8_t {
+        waiting,     ///< For its turn, for a MAC address, or for room in the kernel.
+        committing,  ///< For the answer to a Commit.
+        repairing,   ///< The kernel has the plan, but for entries that stay on their backups.
+        settled,
+    };
+
+    explicit Planner(Context& context) : context_(context), tunnels_(context.rib) {}
 
     void set_repair_time(Duration time);
-    void set_knowledge(const Knowledge& knowledge);
-    /// These two switch to the backups before they return.
-    void set_links(const Links& links);
-    void set_bfd_state(const Gateway& peer, bool up);
+    /// These two switch to the backups at once.
+    void set_links(const std::set<IfIndex>& core, Time now);
+    void set_bfd_state(const Gateway& gateway, bool up, Time now);
+    /// Plans again if the RIBs are new, or a tunnel's route is among those that have changed.
+    void follow(const BierRibs& ribs, std::span<const IpPrefix> changed_routes, Time now);
 
-    const std::shared_ptr<const bier::Tables>& tables() const { return committed_; }
-    /// The kernel holds what the latest knowledge gives, backups aside.
-    bool is_current() const { return progress_ != Progress::behind; }
-    /// It is current, and no entry is on its backup in place of what the latest knowledge gives.
-    bool is_settled() const { return progress_ == Progress::settled; }
+    void set_macs(const MacTable& macs);
+    void committed(bool fits, Duration took, Time now);
+    /// Null if the job has failed.
+    void backups_computed(std::shared_ptr<const bier::Tables> tables, Time now);
+
+    void advance(Time now) override;
+    Time next_deadline() const override;
+
+    Phase phase() const { return phase_; }
+    /// The kernel holds what the latest RIBs give, backups aside.
+    bool is_current() const { return phase_ == Phase::repairing || phase_ == Phase::settled; }
+    /// Those that the kernel has. Null before the first commit.
+    const std::shared_ptr<const bier::Tables>& tables() const { return committed_.tables; }
     bool has_backups() const { return has_backups_; }
-    const kernel::MacTable& macs() const { return resolver_.macs(); }
-    const std::set<Gateway>& down() const { return down_; }
+    const MacTable& macs() const { return macs_; }
+    const std::set<Gateway>& down() const { return failures_.down(); }
+    const TunnelRoutes& tunnels() const { return tunnels_; }
     const Timing& compile_timing() const { return compile_timing_; }
     const Timing& commit_timing() const { return commit_timing_; }
 
 private:
-    enum class Progress : uint8_t { behind, repairing, settled };
-
-    void pace(const Knowledge& next, Time now);
+    void plan(const BierRibs& ribs, Time now);
+    void pace(const BierRibs& next, Time now);
+    void update_tunnel_ends();
     void log_incompatibilities();
-    void compute_backups();
-    void update_down();
+    void update_down(Time now);
     Time resolve_gateways(Time now);
-    void commit();
+    std::shared_ptr<const bier::Tables> tables_to_commit(Time now) const;
+    void try_commit(Time now);
+    void finish_commit(Time now);
 
-    io::EventLoop& loop_;
-    dataplane::Dataplane& dataplane_;
-    io::Callback on_committed_;
-    kernel::NeighborResolver resolver_;
-    io::Timer commit_timer_;
-    io::Timer backup_timer_;
-    io::Timer bfd_timer_;
-    Duration repair_time_{};
+    Context& context_;
+    Phase phase_ = Phase::waiting;
+    Failures failures_;
+    TunnelRoutes tunnels_;
+    bool links_are_new_ = false;
 
-    Links links_;
-    Knowledge knowledge_;
-    std::shared_ptr<const bier::Tables> planned_ = std::make_shared<bier::Tables>();
-    std::shared_ptr<const bier::Tables> committed_ = planned_;
-    std::set<Gateway> committed_gateways_;
-    kernel::MacTable committed_macs_;
-    bool has_backups_ = true;
-    Progress progress_ = Progress::settled;
-    Time not_before_;
-    Time failed_at_;
-    std::map<Gateway, Time> wanted_since_;
-    std::set<Gateway> bfd_failed_;
-    std::set<Gateway> down_;
+    BierRibs ribs_;
+    std::shared_ptr<const bier::Tables> planned_;  ///< Null before the first RIBs.
+    command::SetTunnelEnds tunnel_ends_;
     std::set<bier::SubDomainId> incompatible_;
+    Time not_before_;
+
+    bool has_backups_ = true;
+    Time compute_backups_at_ = never;
+    /// The plan for which backups are being computed.
+    std::shared_ptr<const bier::Tables> being_protected_;
+
+    MacTable macs_;
+    std::map<Gateway, Time> wanted_since_;
+    Time try_commit_at_ = never;
+    std::optional<command::Commit> unanswered_;
+    command::Commit committed_;
+    std::set<Gateway> committed_gateways_;
+    Duration retry_delay_{};  ///< Zero if the last commit fitted.
+
     Timing compile_timing_;
     Timing commit_timing_;
-    std::atomic<uint64_t> generation_ = 0;
-    io::Worker backup_worker_;
 };
 
 }  // namespace bierd::router

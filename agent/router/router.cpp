@@ -1,7 +1,7 @@
 #include "router/router.h"
 
 #include "base/log.h"
-#include "router/unicast.h"
+#include "router/problems.h"
 
 namespace bierd::router {
 namespace {
@@ -16,167 +16,188 @@ std::set<IfIndex> indices_of(const std::vector<std::string>& names, const Links&
 
 }  // namespace
 
-Router::Router(io::EventLoop& loop, const config::Config& config, const dataplane::Directories& directories)
-    : loop_(loop),
-      config_(config),
-      devices_(loop, [this] { update_interfaces(); }),
-      dataplane_(loop, config.dataplane, directories, devices().links,
-                 [this](const bier::Packet& packet) {
-                     packet.header.proto == bier::NextProtocol::oam ? oam_.receive(packet)
-                                                                    : edge_.receive(packet);
-                 }),
-      routes_(loop,
-              [this] {
-                  routes_are_stale_ = true;
-                  wake();
-              }),
-      planner_(loop, dataplane_, [this] { wake(); }),
-      underlays_(context(directories), config, devices().links),
-      bfd_(context(directories)),
-      edge_(context(directories), config.edge,
-            [this](const bier::Packet& packet) { dataplane_.send(packet); }),
-      oam_(context(directories), [this](const bier::Packet& packet) { dataplane_.send(packet); }),
-      lease_timer_(loop, [this] { renew_lease(); }),
-      is_relearning_(dataplane_.inherited()) {
-    planner_.set_repair_time(config.dataplane.repair_time);
-    // The data plane has added its veth pair.
-    devices_.refresh();
-    update_interfaces();
-    if (is_relearning_) {
+Router::Router(const config::Config& config, Startup startup, const Links& links, Stopwatch stopwatch,
+               Time now)
+    : phase_(Phase::relearning),
+      context_{.startup = std::move(startup), .stopwatch = std::move(stopwatch), .links = links},
+      underlays_(context_, config),
+      planner_(context_),
+      overlays_(context_),
+      sources_(context_.rib),
+      oam_(context_.startup.seed, context_.startup.calendar_offset) {
+    context_.startup.router_id = config.router_id;
+    set_links(links, now);
+    configure(config, now);
+    if (context_.startup.restarting) {
         log::info("an earlier bierd's programs are forwarding; they go on until the network is learnt again");
     } else {
-        dataplane_.activate();
+        install_routes();
+        activate(now);
     }
-    update_routes();
+    context_.startup.restarting = false;
 }
 
-services::Context Router::context(const dataplane::Directories& directories) {
-    return {loop_, directories.run, config_.router_id, dataplane_.inherited(), [this] { wake(); }};
-}
-
-void Router::configure(const config::Config& config) {
-    const config::Config before = std::exchange(config_, config);
-    dataplane_.configure(config.dataplane);
+void Router::configure(const config::Config& config, Time now) {
+    config_ = config;
+    if (config.router_id != context_.startup.router_id) {
+        overlays_.stop_all(now);
+        underlays_.stop_all(now);
+        context_.startup.router_id = config.router_id;
+    }
     planner_.set_repair_time(config.dataplane.repair_time);
-    underlays_.configure(config);
-    if (before.edge != config.edge) edge_.configure(config.edge);
-    resolving_routes_.reset();
-    retry();
-    reconcile();
+    underlays_.configure(config, now);
+    overlays_.configure(config, now);
+    update_interfaces(now);
 }
 
-void Router::retry() {
-    routes_are_stale_ = true;
-    update_interfaces();
-}
-
-void Router::update_interfaces() {
-    const Links& links = devices().links;
-    planner_.set_links(links);
-    roles_.core = indices_of(config::interfaces_in_domain(config_), links);
-    // Routes do not follow from the interfaces, and sources only from those of the edge.
-    const std::set<IfIndex> edge = indices_of(config_.edge.interfaces, links);
-    if (std::exchange(roles_.edge, edge) != edge) routes_are_stale_ = true;
-    dataplane_.set_interfaces(devices(), roles_);
-    underlays_.set_links(links);
-    routes_.set_links(links);
-    bfd_.set_links(links);
-    edge_.set_links(links);
+void Router::set_links(const Links& links, Time now) {
+    const bool are_new = std::exchange(context_.links, links) != links;
+    update_interfaces(now);
+    context_.rib.set_links(links);
     oam_.set_links(links);
-    wake();
+    overlays_.set_links(now);
+    if (are_new) underlays_.tell([&](underlay::Engine& engine) { engine.set_links(links, now); });
 }
 
-void Router::wake() {
-    if (!std::exchange(is_woken_, true)) loop_.post([this] { reconcile(); });
+void Router::update_interfaces(Time now) {
+    interfaces_ = {.core = indices_of(config::interfaces_in_domain(config_), context_.links),
+                   .edge = indices_of(config_.edge.interfaces, context_.links)};
+    planner_.set_links(interfaces_.core, now);
+    sources_.set_edge(interfaces_.edge);
+    context_.commands.emplace_back(interfaces_);
 }
 
-void Router::reconcile() {
-    is_woken_ = false;
-    if (is_leaving_) return;
-    for (const auto& change : bfd_.take_changes()) {
-        planner_.set_bfd_state(change.first, change.second);
-        underlays_.tell([&](underlay::Engine& engine, Time now) {
-            engine.bfd_changed(change.first, change.second, now);
-        });
+void Router::bfd_changed(const Gateway& peer, bool up, Time now) {
+    if (is_leaving()) return;
+    planner_.set_bfd_state(peer, up, now);
+    for (const underlay::BfdRequest& request : bfd_requests_) {
+        if (request.peer != peer) continue;
+        for (const IpAddress& alias : request.aliases)
+            planner_.set_bfd_state({peer.interface, alias}, up, now);
     }
-    bfd_.set_requests(underlays_.bfd_requests());
+    underlays_.tell([&](underlay::Engine& engine) { engine.bfd_changed(peer, up, now); });
+}
 
-    if (underlays_.refresh()) knowledge_is_new_ = routes_are_stale_ = true;
-    if (is_relearning_ && underlays_.are_synchronised()) {
-        is_relearning_ = false;
-        routes_are_stale_ = true;
-    }
-    if (!is_relearning_ && std::exchange(knowledge_is_new_, false))
-        planner_.set_knowledge(underlays_.knowledge());
-    if (std::exchange(routes_are_stale_, false)) update_routes();
-    update_edge();
+void Router::hear_routes(std::span<const RouteEvent> events) {
+    for (const RouteEvent& event : events) context_.rib.apply(event);
+}
 
-    if (!dataplane_.is_active() && !is_relearning_ && planner_.is_current() && edge_.is_synchronised()) {
-        dataplane_.activate();
+void Router::receive(const bier::Packet& packet, Time now) {
+    if (packet.header.proto == bier::NextProtocol::oam) return oam_.receive(packet, now);
+    overlays_.tell([&](overlay::Engine& engine) { engine.receive(packet, now); });
+}
+
+void Router::withdraw(Time now) {
+    phase_ = Phase::withdrawing;
+    // A router that stood by on an edge link takes over at once.
+    overlays_.tell([&](overlay::Engine& engine) { engine.withdraw(now); });
+    // BFD is left to fail: a static neighbour has no other way to learn that we have gone (RFC 5882 §3.2).
+    underlays_.withdraw(now);
+}
+
+void Router::announce_restart(Time now) {
+    phase_ = Phase::restarting;
+    context_.commands.emplace_back(command::SilenceBfd{});
+    underlays_.tell([&](underlay::Engine& engine) { engine.announce_restart(now); });
+}
+
+void Router::advance(Time now) {
+    underlays_.advance(now);
+    if (!is_leaving()) follow_network(now);
+
+    overlays_.advance(now);
+    if (phase_ != Phase::restarting) overlays_.write(now);
+    oam_.advance(now);
+    for (bier::Packet& packet : oam_.take_packets())
+        context_.commands.emplace_back(command::Send{std::move(packet)});
+
+    const bool has_caught_up = planner_.is_current() && sources_.is_current() && overlays_.are_synchronised();
+    if (phase_ == Phase::taking_over && has_caught_up) {
+        activate(now);
         log::info("took over forwarding from the earlier bierd");
     }
 }
 
-void Router::update_routes() {
-    const Knowledge& knowledge = underlays_.knowledge();
-    const auto ours = std::make_shared<const RouteTable>(routes_of(knowledge, Learners::all));
-    if (!is_relearning_) routes_.set_desired(ours);
-    dataplane_.flows().set_sources(roles_.edge,
-                                   roles_.edge.empty() ? RouteTable{} : combined(*routes_.others(), *ours));
-
-    if (!config_.bgp) return;
-    RouteTable resolving = combined(*routes_.others(), routes_of(knowledge, Learners::igps));
-    if (resolving_routes_ && *resolving_routes_ == resolving) return;
-    resolving_routes_ = std::make_shared<const RouteTable>(std::move(resolving));
-    underlays_.set_routes(resolving_routes_);
-}
-
-void Router::update_edge() {
-    if (!is_relearning_ && edge_tables_ != planner_.tables() && (edge_tables_ || planner_.is_current())) {
-        edge_tables_ = planner_.tables();
-        oam_.set_tables(edge_tables_);
-        edge_.set_tables(edge_tables_);
+void Router::follow_network(Time now) {
+    watch_peers();
+    underlays_.learn(now);
+    context_.rib.advance(now);
+    const std::vector<IpPrefix> changed = context_.rib.take_changed();
+    if (!changed.empty()) {
+        underlays_.tell([&](underlay::Engine& engine) { engine.routes_changed(context_.rib, changed, now); });
+        overlays_.tell([&](overlay::Engine& engine) { engine.routes_changed(context_.rib, changed, now); });
     }
-    if (const bier::EdgeRoles roles = edge_.roles(); roles != edge_roles_) {
-        edge_roles_ = roles;
-        renew_lease();
-        dataplane_.flows().set_roles(roles);
+
+    const bool has_relearnt = phase_ == Phase::relearning && underlays_.are_synchronised();
+    if (has_relearnt) phase_ = Phase::taking_over;
+    if (phase_ != Phase::relearning) planner_.follow(underlays_.ribs(), changed, now);
+    planner_.advance(now);
+    if (has_relearnt || (phase_ != Phase::relearning && context_.rib.has_installs())) install_routes();
+
+    sources_.routes_changed(changed);
+    sources_.advance(now);
+    if (rib::SourceChanges changes = sources_.take_changes(); !changes.empty())
+        context_.commands.emplace_back(command::SetSources{std::move(changes)});
+    if (planner_.tables()) {
+        oam_.set_tables(planner_.tables());
+        overlays_.set_tables(planner_.tables(), now);
     }
-    dataplane_.flows().update(edge_.take_flow_changes());
 }
 
-void Router::renew_lease() {
-    const Time now = io::EventLoop::now();
-    const bool is_shared = !edge_roles_->shared.empty();
-    // An earlier process's lease is left to run out, if its duty has gone to another router meanwhile.
-    if (is_shared || dataplane_.is_active()) dataplane_.flows().set_lease(is_shared ? now + 3s : never);
-    lease_timer_.set(is_shared || !dataplane_.is_active() ? now + 500ms : never);
+void Router::install_routes() {
+    RouteInstalls changes = context_.rib.take_installs();
+    context_.commands.emplace_back(command::InstallRoutes{std::move(changes), context_.rib.has_installs()});
 }
 
-bool Router::is_ready() const {
-    return dataplane_.is_active() && !knowledge_is_new_ && planner_.is_settled() && edge_.is_synchronised();
+void Router::watch_peers() {
+    std::vector<underlay::BfdRequest> requests = underlays_.bfd_requests();
+    if (requests == bfd_requests_) return;
+    bfd_requests_ = requests;
+    context_.commands.emplace_back(command::WatchPeers{std::move(requests)});
 }
 
-void Router::withdraw() {
-    is_leaving_ = true;
-    edge_.withdraw();
-    // A router that stood by on an edge link takes over at once.
-    dataplane_.flows().set_roles(edge_.roles());
-    dataplane_.flows().update(edge_.take_flow_changes());
-    underlays_.tell([](underlay::Engine& engine, Time now) { engine.withdraw(now); });
-    // BFD is left to fail: a static neighbour has no other way to learn that we have gone (RFC 5882 §3.2).
+void Router::activate(Time now) {
+    phase_ = Phase::forwarding;
+    context_.commands.emplace_back(command::Activate{});
+    overlays_.take_over(now);
 }
 
-void Router::announce_restart() {
-    is_leaving_ = true;
-    bfd_.announce_shutdown();
-    underlays_.tell([](underlay::Engine& engine, Time now) { engine.announce_restart(now); });
+Time Router::next_deadline() const {
+    const Time next = std::min({underlays_.next_deadline(), overlays_.next_deadline(), oam_.next_deadline()});
+    if (is_leaving()) return next;
+    if (phase_ != Phase::relearning && context_.rib.has_installs()) return at_once;
+    return std::min({next, planner_.next_deadline(), sources_.next_deadline(), context_.rib.next_deadline()});
 }
 
-void Router::remove_all() {
-    dataplane_.remove_all();
-    routes_.remove_all();
-    underlays_.claims().remove_state();
+Status Router::status() const {
+    return {.config = config_,
+            .links = context_.links,
+            .interfaces = interfaces_,
+            .is_ready = phase_ == Phase::forwarding && planner_.phase() == Planner::Phase::settled &&
+                        overlays_.are_synchronised(),
+            .ribs = underlays_.ribs(),
+            .withheld_ids = underlays_.claims().withheld(),
+            .tables = planner_.tables() ? planner_.tables() : std::make_shared<bier::Tables>(),
+            .has_backups = planner_.has_backups(),
+            .macs = planner_.macs(),
+            .down = planner_.down(),
+            .tunnel_routes = planner_.tunnels().answers(),
+            .counts = underlays_.counts(),
+            .compile_timing = planner_.compile_timing(),
+            .commit_timing = planner_.commit_timing()};
+}
+
+std::vector<NamedEngine> Router::engines() const {
+    std::vector<NamedEngine> all{{"router", NamedEngine::Kind::internal, borrowed(*this)},
+                                 {"rib", NamedEngine::Kind::internal, borrowed(context_.rib)}};
+    underlays_.add_engines(all);
+    overlays_.add_engines(all);
+    all.push_back({"oam", NamedEngine::Kind::protocol, borrowed(oam_)});
+    return all;
+}
+
+std::vector<Problem> Router::problems(Time /*now*/) const {
+    return find_problems(status());
 }
 
 }  // namespace bierd::router

@@ -1,80 +1,73 @@
-// The data flow of the agent:
+// The whole router as one engine. It does no I/O: it takes events and the time, and returns commands.
 //
-//   kernel, sockets -> underlays -> planner -> data plane <- edge
-//                          '-> kernel routes
+//   underlays --> BIER RIBs --> planner --> BIFTs --> overlays --> flows
+//     |    ^                       ^                     ^
+//     v    |                       |                     |
+//     the RIB <-- kernel routes    '----- the RIB -------'
 #pragma once
 
-#include "kernel/route_keeper.h"
-#include "router/planner.h"
-#include "services/bfd_service.h"
-#include "services/edge_service.h"
-#include "services/oam_service.h"
+#include "oam/engine.h"
+#include "router/overlays.h"
+#include "router/status.h"
 
 namespace bierd::router {
 
-class Router {
+/// Call advance() after any input, to the router or to one of its engines.
+class Router final : public Timed, public Inspectable {
 public:
-    /// Throws std::runtime_error. If an earlier process's programs are forwarding, they go on until this one
-    /// has learnt the network again.
-    Router(io::EventLoop& loop, const config::Config& config, const dataplane::Directories& directories);
+    Router(const config::Config& config, Startup startup, const Links& links, Stopwatch stopwatch, Time now);
 
-    void configure(const config::Config& config);
-    /// Tries again whatever had failed.
-    void retry();
+    void configure(const config::Config& config, Time now);
+    /// These two may command a switch to the backups, which should not wait for advance().
+    void set_links(const Links& links, Time now);
+    void bfd_changed(const Gateway& peer, bool up, Time now);
+    void hear_routes(std::span<const RouteEvent> events);
+    /// A BIER packet for this router's agent.
+    void receive(const bier::Packet& packet, Time now);
 
-    /// Tells the neighbours, and goes on forwarding from the tables as they are.
-    void withdraw();
-    void announce_restart();
-    /// After withdraw(): removes the routes, programs and saved state.
-    void remove_all();
+    // The answers to commands.
+    void set_macs(const MacTable& macs) { planner_.set_macs(macs); }
+    void committed(bool fits, Duration took, Time now) { planner_.committed(fits, took, now); }
+    void backups_computed(std::shared_ptr<const bier::Tables> tables, Time now) {
+        planner_.backups_computed(std::move(tables), now);
+    }
 
-    /// Our own programs are attached, and hold what we know.
-    bool is_ready() const;
+    /// These two tell the neighbours. The process may end once has_said_goodbye().
+    void withdraw(Time now);
+    void announce_restart(Time now);
+    bool has_said_goodbye() const { return underlays_.have_said_goodbye(); }
 
-    const config::Config& config() const { return config_; }
-    const kernel::Devices& devices() const { return devices_.devices(); }
-    const dataplane::InterfaceRoles& roles() const { return roles_; }
-    const kernel::RouteKeeper& routes() const { return routes_; }
-    const Underlays& underlays() const { return underlays_; }
-    const Planner& planner() const { return planner_; }
-    const dataplane::Dataplane& dataplane() const { return dataplane_; }
-    dataplane::Dataplane& dataplane() { return dataplane_; }
-    const services::BfdService& bfd() const { return bfd_; }
-    const services::EdgeService& edge() const { return edge_; }
-    const services::OamService& oam() const { return oam_; }
-    services::OamService& oam() { return oam_; }
+    void advance(Time now) override;
+    Time next_deadline() const override;
+    Commands take_commands() { return std::exchange(context_.commands, {}); }
+
+    Phase phase() const { return phase_; }
+    Status status() const;
+    /// Every engine of the router, itself first.
+    std::vector<NamedEngine> engines() const;
+    /// Those of its configuration and its tables. The engines have their own.
+    std::vector<Problem> problems(Time now) const override;
+    const rib::Rib& rib() const { return context_.rib; }
+    oam::Engine& oam() { return oam_; }
 
 private:
-    services::Context context(const dataplane::Directories& directories);
-    void update_interfaces();
-    void wake();
-    void reconcile();
-    void update_routes();
-    void update_edge();
-    void renew_lease();
+    bool is_leaving() const { return phase_ == Phase::restarting || phase_ == Phase::withdrawing; }
+    void update_interfaces(Time now);
+    void follow_network(Time now);
+    void install_routes();
+    void watch_peers();
+    void activate(Time now);
 
-    io::EventLoop& loop_;
     config::Config config_;
-    bool is_woken_ = false;
-    bool is_leaving_ = false;
-    bool knowledge_is_new_ = true;
-    bool routes_are_stale_ = true;
-    dataplane::InterfaceRoles roles_;
-    std::shared_ptr<const RouteTable> resolving_routes_;
-    std::shared_ptr<const bier::Tables> edge_tables_;
-    std::optional<bier::EdgeRoles> edge_roles_;
-
-    kernel::DeviceMonitor devices_;
-    dataplane::Dataplane dataplane_;
-    kernel::RouteKeeper routes_;
-    Planner planner_;
+    Phase phase_;
+    Context context_;
+    command::SetInterfaces interfaces_;
     Underlays underlays_;
-    services::BfdService bfd_;
-    services::EdgeService edge_;
-    services::OamService oam_;
-    io::Timer lease_timer_;
-    /// An earlier process's tables and routes are better than ours, until the underlays have synchronised.
-    bool is_relearning_;
+    Planner planner_;
+    Overlays overlays_;
+    rib::SourceTable sources_;
+    oam::Engine oam_;
+    std::vector<underlay::BfdRequest> bfd_requests_;
 };
 
 }  // namespace bierd::router

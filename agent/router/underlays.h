@@ -1,83 +1,65 @@
 // The routing protocols that the configuration asks for, and what they have learnt.
 #pragma once
 
-#include <map>
-#include <memory>
-
-#include "bier/validation.h"
 #include "config/config.h"
+#include "router/bier_rib.h"
 #include "router/claims.h"
-#include "router/timing.h"
-#include "services/service.h"
+#include "router/context.h"
+#include "underlay/engine.h"
 
 namespace bierd::router {
 
-/// One protocol's view, validated. Never changed, so another thread may read it.
-struct Learnt {
-    std::shared_ptr<const underlay::View> view;
-    std::vector<bier::SubDomain>
-        sub_domains;  ///< Ours in this protocol, without the BFR-ids that are withheld.
-    std::vector<bier::Bfr> bfrs;
+struct UnderlayCounts {
+    Tally ignored;  ///< Advertisements, each time one turns faulty.
+    Timing spf;
 };
 
-using Knowledge = std::map<bier::Protocol, std::shared_ptr<const Learnt>>;
-
-class Underlays {
+class Underlays final : public Timed {
 public:
-    struct Running {
-        std::unique_ptr<services::UnderlayService> service;
-        std::optional<std::vector<bier::Announcement>> announced;
-        Tally ignored;  ///< Advertisements, each time one turns faulty.
-        Timing spf;
-        std::shared_ptr<const underlay::View> view;
-        std::map<IpPrefix, underlay::Route> bgp_routes;
-    };
+    Underlays(Context& context, const config::Config& config);
 
-    Underlays(services::Context context, const config::Config& config, const Links& links);
+    void configure(const config::Config& config, Time now);
+    void stop_all(Time now);
+    void tell(const std::function<void(underlay::Engine&)>& message);
+    /// Tells the neighbours that this router leaves for good.
+    void withdraw(Time now);
 
-    void configure(const config::Config& config);
-    void set_links(const Links& links);
-    /// Tells every engine something, and sends what comes of it.
-    void tell(const std::function<void(underlay::Engine&, Time)>& message);
-    /// For BGP's next hops.
-    void set_routes(const std::shared_ptr<const RouteTable>& routes);
-
-    /// Takes up new views. True if knowledge() has changed.
-    bool refresh();
-    const Knowledge& knowledge() const { return knowledge_; }
+    /// Runs the timers that are due.
+    void advance(Time now) override;
+    Time next_deadline() const override;
+    /// Takes up the new views, and passes their routes to the RIB.
+    void learn(Time now);
+    const BierRibs& ribs() const { return ribs_; }
 
     bool are_synchronised() const;
     bool have_said_goodbye() const;
     std::vector<underlay::BfdRequest> bfd_requests() const;
-    const std::map<bier::Protocol, Running>& running() const { return running_; }
+
     const Claims& claims() const { return claims_; }
+    std::map<bier::Protocol, UnderlayCounts> counts() const;
+    void add_engines(std::vector<NamedEngine>& engines) const;
 
 private:
-    struct TableLookup final : underlay::RouteLookup {
-        std::optional<underlay::RouteMatch> find(const IpAddress& address,
-                                                 std::optional<bier::Protocol> /*except*/) const override {
-            const auto* route = find_route(*table, address);
-            if (route == nullptr) return std::nullopt;
-            return underlay::RouteMatch{.prefix = route->first, .gateways = route->second};
-        }
-
-        std::shared_ptr<const RouteTable> table = std::make_shared<RouteTable>();
+    struct Running {
+        std::shared_ptr<underlay::Engine> engine;
+        std::optional<std::vector<bier::Announcement>> announced;
+        UnderlayCounts counts;
+        Duration last_advance_took{};
+        bool knew_other_routers = false;
     };
 
-    template <class Service, class Settings, class... Arguments>
-    void apply(bier::Protocol protocol, const std::optional<Settings>& before,
-               const std::optional<Settings>& after, Arguments... arguments);
-    void stop(bier::Protocol protocol);
-    void learn(bier::Protocol protocol, Running& running);
+    template <class Engine, class Settings, class... Arguments>
+    void run(bier::Protocol protocol, const std::optional<Settings>& before,
+             const std::optional<Settings>& after, Time now, Arguments... arguments);
+    void stop(bier::Protocol protocol, Time now);
+    void rebuild_rib(bier::Protocol protocol, Running& running, Time now);
+    std::vector<bier::Announcement> own_announcements(bier::Protocol protocol) const;
 
-    services::Context context_;
+    Context& context_;
     config::Config config_;
-    Links links_;
     Claims claims_;
-    TableLookup lookup_;
     std::map<bier::Protocol, Running> running_;
-    Knowledge knowledge_;
-    bool changed_ = false;
+    BierRibs ribs_;
 };
 
 }  // namespace bierd::router

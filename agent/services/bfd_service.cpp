@@ -7,29 +7,67 @@
 
 namespace bierd::services {
 
-BfdService::BfdService(Context context)
-    : context_(std::move(context)),
+BfdService::BfdService(io::EventLoop& router_loop, Changed changed)
+    : router_loop_(router_loop),
+      changed_(std::move(changed)),
       engine_(std::random_device()()),
-      timer_(context_.loop, [this] { on_timer(); }) {}
+      timer_(loop_, [this] { act([this] { run_timers(); }); }),
+      thread_([this] { loop_.run(); }) {
+    pthread_setname_np(thread_.native_handle(), "bierd-bfd");
+}
+
+BfdService::~BfdService() {
+    loop_.post([this] { loop_.stop(); });
+}
+
+void BfdService::set_links(const Links& links) {
+    post([this, links] { engine_.set_links(links); });
+}
 
 void BfdService::set_requests(std::vector<underlay::BfdRequest> requests) {
-    if (requests == requests_) return;
-    requests_ = std::move(requests);
-    engine_.set_requests(requests_, io::EventLoop::now());
-    open_sockets();
-    settle();
-    close_unused_sockets();
+    post([this, requests = std::move(requests)] {
+        engine_.set_requests(requests, io::EventLoop::now());
+        open_sockets();
+    });
+    // Only once a session that has ended has said so.
+    post([this] { close_unused_sockets(); });
 }
 
 void BfdService::announce_shutdown() {
-    engine_.announce_shutdown(io::EventLoop::now());
-    settle();
+    post([this] { engine_.announce_shutdown(io::EventLoop::now()); });
 }
 
-std::vector<Problem> BfdService::problems() const {
-    if (socket_failure_.empty()) return engine_.problems(io::EventLoop::now());
+void BfdService::list(Topic topic, Listing& listing, Time now) const {
+    const std::scoped_lock lock(mutex_);
+    engine_.list(topic, listing, now);
+}
+
+const Tally& BfdService::rejected() const {
+    const std::scoped_lock lock(mutex_);
+    return rejected_copy_ = engine_.rejected();
+}
+
+std::vector<Problem> BfdService::problems(Time now) const {
+    const std::scoped_lock lock(mutex_);
+    if (socket_failure_.empty()) return engine_.problems(now);
     return {{"bfd-socket", "BFD does not run: " + socket_failure_,
              "if another BFD daemon has the port, stop it or turn 'bfd' off"}};
+}
+
+void BfdService::post(io::Callback work) {
+    loop_.post([this, work = std::move(work)] { act(work); });
+}
+
+void BfdService::act(const io::Callback& work) {
+    const std::scoped_lock lock(mutex_);
+    work();
+    for (const bfd::Datagram& datagram : engine_.take_packets()) {
+        if (const auto sender = senders_.find(datagram.peer); sender != senders_.end())
+            send_bfd(sender->second, datagram);
+    }
+    timer_.set(std::min(engine_.next_deadline(), next_attempt_));
+    for (const auto& change : engine_.take_changes())
+        router_loop_.post([this, change] { changed_(change.first, change.second); });
 }
 
 void BfdService::read(const WatchedSocket& listener) {
@@ -40,13 +78,12 @@ void BfdService::read(const WatchedSocket& listener) {
     }
 }
 
-void BfdService::on_timer() {
+void BfdService::run_timers() {
     // If this process was held up, the packets that prove the peers alive are still in the sockets.
     const Time now = io::EventLoop::now();
     for (const auto& [family, listener] : listeners_) read(listener);
     if (next_attempt_ <= now) open_sockets();
     engine_.advance(now);
-    settle();
 }
 
 void BfdService::open_sockets() {
@@ -59,10 +96,8 @@ void BfdService::open_sockets() {
                 failure = socket.error().message;
                 continue;
             }
-            listeners_.try_emplace(family, context_.loop, std::move(*socket), [this, family] {
-                read(listeners_.at(family));
-                settle();
-            });
+            listeners_.try_emplace(family, loop_, std::move(*socket),
+                                   [this, family] { act([&] { read(listeners_.at(family)); }); });
         }
         if (senders_.contains(peer)) continue;
         if (auto socket = open_bfd_sender(peer)) {
@@ -84,15 +119,6 @@ void BfdService::close_unused_sockets() {
         return std::ranges::none_of(
             peers, [&](const Gateway& peer) { return peer.address.family() == entry.first; });
     });
-}
-
-void BfdService::settle() {
-    for (const bfd::Datagram& datagram : engine_.take_packets()) {
-        if (const auto sender = senders_.find(datagram.peer); sender != senders_.end())
-            send_bfd(sender->second, datagram);
-    }
-    timer_.set(std::min(engine_.next_deadline(), next_attempt_));
-    if (engine_.has_changes()) context_.changed();
 }
 
 }  // namespace bierd::services

@@ -5,7 +5,7 @@
 
 namespace bierd::static_underlay {
 
-void Engine::configure(const Settings& settings) {
+void Engine::configure(const Settings& settings, Time /*now*/) {
     settings_ = settings;
     stale_ = true;
     std::erase_if(failed_, [this](const Gateway& peer) {

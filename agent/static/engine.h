@@ -10,11 +10,11 @@ namespace bierd::static_underlay {
 
 class Engine final : public underlay::Engine {
 public:
-    explicit Engine(Settings settings) : settings_(std::move(settings)) {}
-    void configure(const Settings& settings);
+    Engine(Settings settings, const Startup& /*startup*/, Time /*now*/) : settings_(std::move(settings)) {}
+    void configure(const Settings& settings, Time now);
 
     void advance(Time now) override;
-    Time next_deadline() const override { return stale_ ? Time{} : never; }
+    Time next_deadline() const override { return stale_ ? at_once : never; }
 
     void set_links(const Links& links, Time now) override;
     void set_announcements(std::vector<bier::Announcement> /*own*/, Time /*now*/) override {}
@@ -29,9 +29,7 @@ public:
     bool has_said_goodbye() const override { return true; }
 
     std::vector<NeighborStatus> neighbors() const override;
-    std::vector<InterfaceStatus> interfaces() const override { return {}; }
     std::vector<Problem> problems(Time now) const override;
-    const Tally& rejected() const override { return rejected_; }
 
 private:
     /// Nothing while the interface is missing or down.
@@ -43,7 +41,6 @@ private:
     std::set<Gateway> failed_;
     bool stale_ = true;
     std::shared_ptr<const underlay::View> view_ = std::make_shared<underlay::View>();
-    Tally rejected_;
 };
 
 }  // namespace bierd::static_underlay

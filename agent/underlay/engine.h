@@ -19,8 +19,6 @@ public:
     virtual void set_links(const Links& links, Time now) = 0;
     /// This router's own BFR-prefixes in this protocol, whenever they change.
     virtual void set_announcements(std::vector<bier::Announcement> own, Time now) = 0;
-    /// For resolving next hops that are not on a link. Holds no route of this engine's own.
-    virtual void set_routes(const std::shared_ptr<const RouteTable>& /*routes*/, Time /*now*/) {}
     /// The machine's routes may have changed for the addresses `within` these prefixes. The first call comes
     /// before the first advance(), and `routes` outlives the engine.
     virtual void routes_changed(const RouteLookup& /*routes*/, std::span<const IpPrefix> /*within*/,

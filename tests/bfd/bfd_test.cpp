@@ -67,7 +67,7 @@ struct Wire {
 };
 
 Field shown(const Wire::End& end, std::string_view name) {
-    const Row row = end.engine.sessions().at(0);
+    const Row row = rows_of(end.engine, Topic::bfd_sessions, Time()).at(0);
     return std::ranges::find_if(row, [&](const auto& cell) { return cell.first == name; })->second;
 }
 
@@ -76,6 +76,18 @@ Field number(int64_t value) {
 }
 
 }  // namespace
+
+TEST_CASE("BFD: the count of failures outlives the session that an underlay ends") {
+    Wire wire;
+    wire.b.muted = true;
+    wire.run_for(100ms);
+    wire.a.engine.set_requests({}, wire.now);
+    wire.b.muted = false;
+    wire.request(wire.a, {10ms, 3});
+    wire.run_for(3s);
+    CHECK(shown(wire.a, "state") == Field(std::string("up")));
+    CHECK(shown(wire.a, "failures") == number(1));
+}
 
 TEST_CASE("BFD: a Control packet has the layout of RFC 5880") {
     const Bytes bytes = hex("21 e0 03 18 00000001 00000002 00002710 000186a0 00000000");
@@ -220,12 +232,12 @@ TEST_CASE("BFD: requests for one peer share a session with the quickest timers, 
         {wire.a.peer, {100ms, 3}}, {wire.a.peer, {20ms, 5}}, {wire.a.peer, {50ms, 3}}};
     wire.a.engine.set_requests(requests, wire.now);
     wire.run_for(1s);
-    CHECK(wire.a.engine.sessions().size() == 1);
+    CHECK(wire.a.engine.peers().size() == 1);
     CHECK(shown(wire.b, "detection-ms") == number(100));
 
     for (uint32_t n = 0; n < max_sessions; ++n) requests.push_back({{IfIndex(3), IpAddress::v4(n + 1)}});
     wire.a.engine.set_requests(requests, wire.now);
-    CHECK(wire.a.engine.sessions().size() == max_sessions);
+    CHECK(wire.a.engine.peers().size() == max_sessions);
     CHECK(wire.a.engine.rejected()["too-many-sessions"] == 1);
     CHECK(wire.a.engine.problems(wire.now).at(0).kind == "too-many-bfd-sessions");
 }

@@ -128,7 +128,7 @@ bier::NextHop Bench::neighbor(unsigned number, unsigned port, bier::Encapsulatio
 }
 
 void Bench::commit(const bier::Tables& tables) {
-    kernel::MacTable macs;
+    MacTable macs;
     for (const bier::Bifts& bifts : tables) {
         for (const bier::NextHop& hop : bifts.next_hops) {
             if (hop.gateway.address.bytes().back() != 255) macs[hop.gateway] = mac_of(hop.gateway);

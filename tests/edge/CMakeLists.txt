@@ -1,1 +1,1 @@
-bierd_test(edge bierd_edge bierd_config)
+bierd_test(edge bierd_edge bierd_fixed bierd_config)

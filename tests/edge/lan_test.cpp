@@ -90,11 +90,10 @@ TEST_CASE("a restart that took too long leaves the role with the router that too
     World world;
     add_two_pairs(world);
     world.start_all();
-    const Roles roles = world[1].engine->legacy();
-    REQUIRE_FALSE(roles.empty());
+    REQUIRE(world[1].saved.at("edge") == "ipv4 lan1\nipv6 lan1\n");
     world.kill(1);
     world.run(5s);
-    world.start(1, roles);
+    world.restart(1);
     world.run(5s, [&] { REQUIRE(world.forwarders(1) == Routers{2}); });
 }
 
@@ -261,7 +260,7 @@ TEST_CASE("what a link may not ask for is refused and counted") {
         world.join(1, ip("239.0.0.4"));
         world.run(10ms);
         CHECK(world[1].flows.size() == 3);
-        CHECK(world[1].engine->problems().size() == 2);
+        CHECK(world[1].engine->problems(world.now).size() == 2);
         reason = "group-limit";
     }
     const uint64_t before = rejected[reason];

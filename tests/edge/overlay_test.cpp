@@ -146,13 +146,12 @@ TEST_CASE("a restart loses nothing, however late the tables come") {
         REQUIRE(world.copies(2, camera, video) == Copies{{1, 1}});
     };
     const auto flows = world[2].flows;
-    const Roles roles = world[2].engine->legacy();
-    REQUIRE(roles.size() == 2);
+    REQUIRE(world[2].saved.at("edge") == "ipv4 lan2\nipv6 lan2\n");
 
     world[2].engine.reset();
     world.run(1s, unharmed);
     world[2].has_tables = false;
-    world.start(2, roles);
+    world.restart(2);
     world.run(GENERATE(0s, 100s), unharmed);
     CHECK_FALSE(world[2].engine->is_synchronised());
     world[2].has_tables = true;
@@ -171,10 +170,9 @@ TEST_CASE("a restarting ingress waits for a BFER that restarts too, but not for 
     world.start_all();
     world.join(2, video);
     world.run(2s);
-    const auto speakers = world[1].engine->take_speakers().value();
+    REQUIRE(world[1].saved.at("overlay") == "0 2\n");
     world[2].has_tables = false;
-    for (const unsigned id : {1, 2}) world.start(id, world[id].engine->legacy());
-    world[1].engine->expect(speakers);
+    for (const unsigned id : {1, 2}) world.restart(id);
     world[1].flows.clear();
     world.run(5s);
     CHECK_FALSE(world[1].engine->is_synchronised());
@@ -220,6 +218,33 @@ TEST_CASE("fixed flows and receivers work with the overlay off, and joins stay l
     CHECK(world[1].flows.at({video, camera}).egress.at({}) == ids("2"));
 }
 
+TEST_CASE("a router that enters a second sub-domain still gets one copy") {
+    World world;
+    add_lone_routers(world, 2);
+    world[1].sub_domains = {0, 1};
+    world[2].sub_domains = {1};
+    world.start_all();
+    world.join(2, video);
+    world.run(2s);
+    // The source of its reports is its prefix in the lowest sub-domain, so that changes.
+    world[2].sub_domains = {0, 1};
+    world.publish_tables();
+    world.run(20s, [&] { REQUIRE(world.copies(1, camera, video) == Copies{{2, 1}}); });
+}
+
+TEST_CASE("a router whose id changes is one router, even before it has spoken in every sub-domain") {
+    const Bfer first{bier::SubDomainId(0), bier::BfrId(2)};
+    const Bfer second{bier::SubDomainId(1), bier::BfrId(7)};
+    Identities identities;
+    for (const Bfer& bfer : {first, second}) identities.hear(bfer, ip("0.0.0.2"));
+    CHECK(identities.hear(second, ip("0.0.0.9")) == std::set{first, second});
+    CHECK(identities.all().at(first) == ip("0.0.0.9"));
+
+    // It was another router that took over the one id.
+    CHECK(identities.hear(first, ip("0.0.0.2")) == std::set{first});
+    CHECK(identities.all().at(second) == ip("0.0.0.9"));
+}
+
 TEST_CASE("long source lists are split, and survive their renewal") {
     World world;
     add_lone_routers(world, 2);
@@ -250,8 +275,8 @@ TEST_CASE("10,000 groups cross the domain in few packets") {
 }
 
 TEST_CASE("a router without edge interfaces keeps no timer") {
-    Engine engine({1}, {}, Roles{}, Time());
-    engine.set_tables({}, Time());
+    Engine engine({}, {.router_id = {1}, .restarting = true}, Time());
+    engine.set_tables(std::make_shared<bier::Tables>(), Time());
     engine.advance(Time());
     CHECK(engine.is_synchronised());
     CHECK(engine.next_deadline() == never);

@@ -109,11 +109,20 @@ TEST_CASE("an overlay report carries the BIER extension, TTL 64 and no Router Al
     channel.send(Report{{{RecordType::to_exclude, ip("239.1.1.1")}}}, {ingress});
     REQUIRE(out.domain_packets.size() == 1);
     bier::Packet packet = out.domain_packets.front();
-    CHECK(packet.payload == hex("45c00030 00004000 4002dcd1 c0000202 efffab38 "
-                                "2200a7ef 80000001 04000000 ef010101 fffe0008 00000002 c0000202"));
+    CHECK(packet.payload == hex("45c00038 00004000 4002dcc9 c0000202 efffab38 "
+                                "2200a7ea 80000001 04000000 ef010101 fffe0008 00000002 c0000202 "
+                                "ffff0004 00000001"));
     CHECK(packet.si == 1);
     CHECK(packet.header.bits.positions() == std::vector<unsigned>{1});
     CHECK(channel.accept(packet)->from.id == bier::BfrId(2));
+
+    CHECK(channel.accept(packet)->identity == ip("0.0.0.1"));
+
+    bier::Packet without_router_id = packet;
+    without_router_id.payload =
+        hex("45c00030 00004000 4002dcd1 c0000202 efffab38 "
+            "2200a7ef 80000001 04000000 ef010101 fffe0008 00000002 c0000202");
+    CHECK(channel.accept(without_router_id)->identity == ip("192.0.2.2"));
 
     SECTION("one that contradicts the BIER header is dropped") {
         packet.header.bfir_id = bier::BfrId(3);

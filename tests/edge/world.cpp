@@ -34,16 +34,28 @@ const bier::Flow* flow_for(const World::Router& router, const IpAddress& source,
 
 World::Router& World::add(unsigned id, const std::vector<unsigned>& lans) {
     Router& router = routers_[id];
+    router.id = {id};
     router.lans = lans;
     for (const unsigned lan : lans) router.settings.interfaces.push_back(fmt::format("lan{}", lan));
     return router;
 }
 
-void World::start(unsigned id, std::optional<Roles> inherited) {
+void World::start(unsigned id, bool restarting) {
     Router& router = routers_.at(id);
-    router.engine = std::make_unique<Engine>(RouterId{id}, router.settings, std::move(inherited), now);
-    router.engine->set_links(links_of(id, router.lans), now);
+    const Startup startup{router.id, restarting, router.saved};
+    router.engine = std::make_shared<Engine>(router.settings, startup, now);
+    router.fixed = std::make_shared<fixed::Engine>(router.settings.flows_by_group(), startup, now);
+    router.table = {};
+    router.table.add(router.engine);
+    router.table.add(router.fixed);
+    router.table.set_links(links_of(id, router.lans), now);
     publish_tables();
+}
+
+void World::reconfigure(unsigned id) {
+    Router& router = routers_.at(id);
+    router.engine->configure(router.settings, now);
+    router.fixed->configure(router.settings.flows_by_group(), now);
 }
 
 void World::start_all() {
@@ -77,7 +89,8 @@ void World::publish_tables() {
                 bifts.entries.push_back({.bfr_id = id_in(sub_domain, other_id), .paths = has_path ? 1U : 0U});
             }
         }
-        if (router.engine && router.has_tables) router.engine->set_tables(tables, now);
+        if (router.engine && router.has_tables)
+            router.table.set_tables(std::make_shared<bier::Tables>(tables), now);
     }
 }
 
@@ -99,7 +112,7 @@ void World::run(Duration duration, const std::function<void()>& watch) {
         if (watch) watch();
         Time next = events_.empty() ? never : events_.begin()->first;
         for (const auto& [id, router] : routers_) {
-            if (router.engine) next = std::min(next, router.engine->next_deadline());
+            if (router.engine) next = std::min(next, router.table.next_deadline());
         }
         if (next <= now) FAIL("a deadline lies in the past");
         now = std::min(next, end);
@@ -112,14 +125,18 @@ void World::step() {
     for (auto& [id, router] : routers_) {
         if (!router.engine) continue;
         Engine& engine = *router.engine;
-        engine.advance(now);
+        do {
+            router.table.advance(now);
+        } while (router.table.next_deadline() == at_once);
+        for (const auto& [name, record] : engine.take_state_changes())
+            router.saved[name] = record.value_or("");
         for (const Transmission& sent : engine.take_link_packets()) {
             carry(sent.interface.value, id, sent.destination.family(), sent.packet);
         }
         for (const bier::Packet& packet : engine.take_domain_packets()) carry(packet);
         if (!engine.is_synchronised()) continue;
-        router.roles = engine.roles();
-        for (auto& [key, flow] : engine.take_flow_changes()) {
+        router.roles = router.table.roles();
+        for (auto& [key, flow] : router.table.take_changes()) {
             router.flows.erase(key);
             if (flow) router.flows[key] = std::move(*flow);
         }

@@ -5,6 +5,8 @@
 #include <memory>
 
 #include "edge/engine.h"
+#include "fixed/engine.h"
+#include "overlay/flow_table.h"
 
 namespace bierd::edge {
 
@@ -17,7 +19,11 @@ public:
         std::vector<unsigned> sub_domains{0};
         bool in_domain = true;
         bool has_tables = true;
-        std::unique_ptr<Engine> engine;
+        RouterId id;
+        std::shared_ptr<Engine> engine;
+        std::shared_ptr<fixed::Engine> fixed;
+        overlay::FlowTable table;
+        SavedState saved;
         std::map<bier::FlowKey, bier::Flow> flows;
         bier::EdgeRoles roles;
     };
@@ -25,11 +31,12 @@ public:
     /// The router is configured, but not yet started.
     Router& add(unsigned id, const std::vector<unsigned>& lans);
     Router& operator[](unsigned id) { return routers_.at(id); }
-    void start(unsigned id, std::optional<Roles> inherited = std::nullopt);
+    void start(unsigned id, bool restarting = false);
+    void restart(unsigned id) { start(id, true); }
     void start_all();
     /// Its process and its data plane end without a word.
     void kill(unsigned id);
-    void reconfigure(unsigned id) { routers_.at(id).engine->configure(routers_.at(id).settings, now); }
+    void reconfigure(unsigned id);
     void publish_tables();
 
     /// Each LAN has any number of hosts, which answer queries at the last moment.

@@ -1,1 +1,1 @@
-bierd_test(kernel bierd_kernel bierlab_lib)
+bierd_test(kernel bierd_kernel bierd_rib bierlab_lib)

@@ -117,7 +117,7 @@ def test_includes_point_one_way():
         barred = set(order[place + 1 :])
         if folder in engines:
             barred |= engines - {folder}
-        if folder in engines | {"bier", "underlay", "compiler"}:
+        if folder in engines | {"bier", "underlay", "rib", "overlay", "compiler", "router"}:
             barred |= {"asio", "spdlog", "nlohmann", "yaml-cpp", "sys", "unistd", "fstream"}
         wrong += [pair for pair in includes_in(folder) if re.split(r"[/.]", pair[1])[0] in barred]
     assert wrong == []

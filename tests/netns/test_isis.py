@@ -222,7 +222,7 @@ def test_hellos_pass_a_multicast_filter_and_malformed_pdus_change_nothing(networ
     assert router.next_hops()[2] == hops
 
 
-def test_a_duplicate_bfr_id_is_logged(make_lab):
+def test_a_router_that_is_given_the_bfr_id_of_another_withholds_it(make_lab):
     lab = make_lab(
         {
             "underlay": "isis",
@@ -234,4 +234,5 @@ def test_a_duplicate_bfr_id_is_logged(make_lab):
     config["sub-domains"][0]["bfr-id"] = 2
     lab["c"].reload(config)
     lab["c"].daemon("restart")
-    wait_for(lambda: "duplicate BFR-id 2" in lab["a"].log(), "the log line")
+    wait_for(lambda: "duplicate BFR-id 2" in lab["c"].log(), "the log line")
+    wait_for(lambda: set(lab["a"].next_hops()) == {2}, "the BIFT with b alone")

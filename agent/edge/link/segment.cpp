@@ -231,16 +231,18 @@ void Segment::mark_all_stale() {
     }
 }
 
-void Segment::add_groups(std::vector<Row>& rows, Time now) const {
-    for (const auto& [key, state] : table_.all()) {
+void Segment::list_groups(Listing& listing, Time now) const {
+    listing.walk(table_.all(), [&](const auto& entry) {
+        const auto& [key, state] = entry;
         const std::string_view origin = key.reporter == local_stack ? "local" : "host";
-        rows.push_back(GroupStatus{key.group, origin, state.filter(), link_.name, {}, &state}.row(now));
-    }
+        listing.add(GroupStatus{key.group, origin, state.filter(), link_.name, {}, &state}.row(now));
+    });
     const auto add_fixed = [&](const FixedEntries& entries, std::string_view origin) {
-        for (const auto& [group, entry] : entries) {
-            if (!entry.sub_domain)
-                rows.push_back(GroupStatus{group, origin, Filter::of(entry.source), link_.name}.row(now));
-        }
+        listing.walk(entries, [&](const auto& entry) {
+            const auto& [group, fixed] = entry;
+            if (!fixed.sub_domain)
+                listing.add(GroupStatus{group, origin, Filter::of(fixed.source), link_.name}.row(now));
+        });
     };
     add_fixed(fixed_receivers_, "fixed");
     for (const auto& [id, peer] : neighborhood_.peers()) add_fixed(peer.fixed, "peer");

@@ -1,11 +1,11 @@
 // One edge interface in one family: its members, its querier and its forwarder.
 #pragma once
 
+#include "base/inspectable.h"
 #include "edge/group_status.h"
 #include "edge/link/neighborhood.h"
 #include "edge/link/querier.h"
 #include "edge/outbox.h"
-#include "underlay/engine.h"
 
 namespace bierd::edge {
 
@@ -44,7 +44,7 @@ public:
     /// Adds nothing unless this router is the forwarder.
     void add_demand(const IpAddress& group, Demand& demand) const;
 
-    void add_groups(std::vector<Row>& rows, Time now) const;
+    void list_groups(Listing& listing, Time now) const;
     InterfaceStatus status() const;
     std::optional<Problem> problem() const;
 

@@ -8,14 +8,26 @@ namespace {
 constexpr uint8_t overlay_ttl = 64;
 constexpr uint8_t network_control_dscp = 48;
 
+/// A second extension holds the router id, which unlike the source address does not change with the
+/// sub-domains. RFC 9279 leaves two types for experiments.
+uint16_t identity_type(const OverlaySettings& settings) {
+    return settings.extension_type == 65535 ? 65534 : 65535;
+}
+
+IpAddress identity_in(const Message& message, const OverlaySettings& settings) {
+    const auto found = std::ranges::find(message.extensions, identity_type(settings), &Extension::type);
+    const bool has_one = found != message.extensions.end() && found->value.size() == sizeof(RouterId);
+    return has_one ? IpAddress(Family::ipv4, found->value) : message.source;
+}
+
 }  // namespace
 
 void Channel::send(const Message::Body& body, const std::set<Bfer>& targets) {
-    std::map<std::pair<bier::SubDomainId, unsigned>, bier::BitString> sets;
+    std::map<std::tuple<bier::SubDomainId, bier::Bsl, unsigned>, bier::BitString> sets;
     for (const Bfer& target : targets) {
         if (!domain_.reachable.contains(target)) continue;
-        const bier::Bsl bsl = domain_.sub_domains.at(target.sub_domain).bsl;
-        sets.try_emplace({target.sub_domain, bsl.set_of(target.id)}, bsl)
+        const bier::Bsl bsl = domain_.bsl_for(target);
+        sets.try_emplace({target.sub_domain, bsl, bsl.set_of(target.id)}, bsl)
             .first->second.set(bsl.position_of(target.id));
     }
     const OverlayGroups& groups = settings_.groups(family_);
@@ -25,12 +37,13 @@ void Channel::send(const Message::Body& body, const std::set<Bfer>& targets) {
                     .router_alert = false,
                     .body = body};
     for (const auto& [set, bits] : sets) {
-        const auto& [sub_domain, si] = set;
+        const auto& [sub_domain, bsl, si] = set;
         const Domain::Own& own = domain_.sub_domains.at(sub_domain);
         const IpAddress& prefix = own.prefix.family() == family_ ? own.prefix : message.source;
         Writer value;
         value.u8(sub_domain.value).u8(0).u16(own.id.value).bytes(prefix.bytes());
-        message.extensions = {{settings_.extension_type, value.take()}};
+        message.extensions = {{settings_.extension_type, value.take()},
+                              {identity_type(settings_), Writer().u32(router_id_.value).take()}};
         const bier::Header header{
             .ttl = overlay_ttl,
             .dscp = network_control_dscp,
@@ -64,10 +77,11 @@ Result<Channel::Received> Channel::accept(const bier::Packet& packet) const {
         return fail("overlay-bad-extension",
                     "the extension from {} is malformed or contradicts the BIER header", message->source);
     }
-    return Received{from, std::move(*message)};
+    const IpAddress identity = identity_in(*message, settings_);
+    return Received{from, identity, std::move(*message)};
 }
 
-// One address for all sub-domains, by which an ingress sees that several BFR-ids are one router.
+// One address for all sub-domains, since an ingress that ignores the router id tells routers apart by it.
 IpAddress Channel::source() const {
     for (const auto& [sub_domain, own] : domain_.sub_domains) {
         if (own.prefix.family() == family_) return own.prefix;

@@ -12,6 +12,7 @@ class Channel {
 public:
     struct Received {
         Bfer from;
+        IpAddress identity;  ///< The same in all sub-domains of the sender.
         Message message;
     };
 

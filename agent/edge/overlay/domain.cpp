@@ -4,23 +4,24 @@ namespace bierd::edge {
 
 Domain Domain::of(const bier::Tables& tables) {
     Domain domain;
-    for (const bier::Bifts& bifts : tables) {
-        if (!bifts.imposes || bifts.own_id == bier::no_bfr_id) continue;
-        domain.sub_domains[bifts.sub_domain] = {bifts.own_id, bifts.own_prefix, bifts.bsl};
-        const unsigned sets = bifts.set_count();
-        for (const bier::Entry& entry : bifts.entries) {
-            if (!bifts.paths_of(entry).empty() && bifts.bsl.set_of(entry.bfr_id) < sets) {
-                domain.reachable.insert({bifts.sub_domain, entry.bfr_id});
+    for (const bool imposes : {true, false}) {
+        for (const bier::Bifts& bifts : tables) {
+            if (bifts.imposes != imposes || bifts.own_id == bier::no_bfr_id) continue;
+            if (imposes) domain.sub_domains[bifts.sub_domain] = {bifts.own_id, bifts.own_prefix, bifts.bsl};
+            const unsigned sets = bifts.set_count();
+            for (const bier::Entry& entry : bifts.entries) {
+                if (bifts.paths_of(entry).empty() || bifts.bsl.set_of(entry.bfr_id) >= sets) continue;
+                const auto [bfer, is_new] = domain.reachable.insert({bifts.sub_domain, entry.bfr_id});
+                if (is_new && !imposes) domain.other_bsls[*bfer] = bifts.bsl;
             }
         }
     }
     return domain;
 }
 
-std::set<Bfer> Domain::own_ids() const {
-    std::set<Bfer> ids;
-    for (const auto& [sub_domain, own] : sub_domains) ids.insert({sub_domain, own.id});
-    return ids;
+bier::Bsl Domain::bsl_for(const Bfer& bfer) const {
+    const auto other = other_bsls.find(bfer);
+    return other != other_bsls.end() ? other->second : sub_domains.at(bfer.sub_domain).bsl;
 }
 
 }  // namespace bierd::edge

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "bier/bift.h"
-#include "edge/demand.h"
+#include "edge/terms.h"
 
 namespace bierd::edge {
 
@@ -19,10 +19,16 @@ struct Domain {
     };
 
     static Domain of(const bier::Tables& tables);
-    std::set<Bfer> own_ids() const;
+    /// For messages to a BFER that is reachable.
+    bier::Bsl bsl_for(const Bfer& bfer) const;
+    /// Our flows can reach it.
+    bool serves(const Bfer& bfer) const { return reachable.contains(bfer) && !other_bsls.contains(bfer); }
 
     std::map<bier::SubDomainId, Own> sub_domains;  ///< Those in which this router has a BFR-id.
     std::set<Bfer> reachable;                      ///< In those sub-domains.
+    /// Those of them that the imposition BSL does not reach. They may still send to us, so they need our
+    /// joins.
+    std::map<Bfer, bier::Bsl> other_bsls;
 
     bool operator==(const Domain&) const = default;
 };

@@ -3,12 +3,13 @@
 namespace bierd::edge {
 namespace {
 
-/// Those that `a` reaches and `b` does not, or does under another identity of ours.
+/// Those that `a` reaches and `b` does not, or does under another identity of ours or at another BSL.
 std::set<Bfer> reached_only_by(const Domain& a, const Domain& b) {
     std::set<Bfer> only;
     for (const Bfer& bfer : a.reachable) {
         if (!b.reachable.contains(bfer) ||
-            a.sub_domains.at(bfer.sub_domain) != b.sub_domains.at(bfer.sub_domain)) {
+            a.sub_domains.at(bfer.sub_domain) != b.sub_domains.at(bfer.sub_domain) ||
+            a.bsl_for(bfer) != b.bsl_for(bfer)) {
             only.insert(bfer);
         }
     }
@@ -32,9 +33,9 @@ void Overlay::set_domain(const Domain& domain, Time now) {
 
 void Overlay::receive(const bier::Packet& packet, Time now) {
     const auto received = channel_.accept(packet);
-    if (!received) {
-        out_.reject("overlay", received.error());
-    } else if (const auto* report = std::get_if<Report>(&received->message.body)) {
+    if (!received) return out_.reject("overlay", received.error());
+    tracker_.hear_identity(received->from, received->identity);
+    if (const auto* report = std::get_if<Report>(&received->message.body)) {
         tracker_.hear(received->from, received->message.source, *report, now);
     } else if (channel_.domain().reachable.contains(received->from)) {
         listener_.answer(received->from, std::get<Query>(received->message.body).max_response, now);

@@ -31,11 +31,8 @@ Bfer bfer_of(Reporter reporter) {
 }  // namespace
 
 void Tracker::follow_domain(const std::set<Bfer>& found, const std::set<Bfer>& lost, Time now) {
-    if (found.empty() && lost.empty()) return;
-    for (const auto& [key, state] : table_.all()) {
-        const Bfer bfer = bfer_of(key.reporter);
-        if (found.contains(bfer) || lost.contains(bfer)) out_.stale_groups.insert(key.group);
-    }
+    mark_stale(found);
+    mark_stale(lost);
     std::set<Reporter> gone;
     for (const Bfer& bfer : lost) {
         gone.insert(reporter_of(bfer));
@@ -48,6 +45,25 @@ void Tracker::follow_domain(const std::set<Bfer>& found, const std::set<Bfer>& l
     newcomer_rounds_ = 0;
     next_newcomer_query_ = now;
     next_query_ = std::min(next_query_, now + channel_.settings().query_interval);
+}
+
+void Tracker::mark_stale(const std::set<Bfer>& bfers) {
+    for (const Bfer& bfer : bfers) {
+        for (const IpAddress& group : table_.groups_of(reporter_of(bfer))) out_.stale_groups.insert(group);
+    }
+}
+
+void Tracker::hear_identity(const Bfer& from, const IpAddress& identity) {
+    std::set<Bfer> changed = identities_.hear(from, identity);
+    if (changed.empty()) return;
+    mark_stale(changed);
+    changed.erase(from);
+    ask(changed, 0s);
+    // A fixed flow to `from` may now cover what its router has joined in another sub-domain.
+    if (channel_.domain().sub_domains.size() < 2) return;
+    for (const auto& [bfer, known] : identities_.all()) {
+        if (known == identity) mark_stale({bfer});
+    }
 }
 
 void Tracker::hear(const Bfer& from, const IpAddress& router, const Report& report, Time now) {
@@ -101,18 +117,18 @@ Time Tracker::next_deadline() const {
 void Tracker::add_demand(const IpAddress& group, Demand& demand) const {
     for (const auto& [key, state] : table_.of_group(group)) {
         const Bfer bfer = bfer_of(key.reporter);
-        if (channel_.domain().reachable.contains(bfer))
-            demand.joins.push_back({bfer, state.reported_by, state.filter()});
+        if (channel_.domain().serves(bfer)) demand.joins.push_back({bfer, state.filter()});
     }
+    if (channel_.domain().sub_domains.size() > 1) demand.identities = &identities_.all();
 }
 
-void Tracker::add_groups(std::vector<Row>& rows, Time now) const {
-    for (const auto& [key, state] : table_.all()) {
+void Tracker::list_groups(Listing& listing, Time now) const {
+    listing.walk(table_.all(), [&](const auto& entry) {
+        const auto& [key, state] = entry;
         const Bfer bfer = bfer_of(key.reporter);
-        if (channel_.domain().reachable.contains(bfer)) {
-            rows.push_back(GroupStatus{key.group, "overlay", state.filter(), {}, bfer, &state}.row(now));
-        }
-    }
+        if (channel_.domain().reachable.contains(bfer))
+            listing.add(GroupStatus{key.group, "overlay", state.filter(), {}, bfer, &state}.row(now));
+    });
 }
 
 // The routers in between may not have converged yet, so the question is repeated at growing intervals.

@@ -1,8 +1,10 @@
 // The ingress side of the overlay: asks every other BFER, and tracks what each of them wants.
 #pragma once
 
+#include "base/listing.h"
 #include "edge/group_table.h"
 #include "edge/overlay/channel.h"
+#include "edge/overlay/identities.h"
 
 namespace bierd::edge {
 
@@ -14,6 +16,7 @@ public:
     Tracker(Channel& channel, Outbox& out) : channel_(channel), out_(out), table_(out.stale_groups) {}
 
     void follow_domain(const std::set<Bfer>& found, const std::set<Bfer>& lost, Time now);
+    void hear_identity(const Bfer& from, const IpAddress& identity);
     void hear(const Bfer& from, const IpAddress& router, const Report& report, Time now);
 
     /// After a restart: the BFERs that took part before it.
@@ -27,15 +30,17 @@ public:
     Time next_deadline() const override;
 
     void add_demand(const IpAddress& group, Demand& demand) const;
-    void add_groups(std::vector<Row>& rows, Time now) const;
+    void list_groups(Listing& listing, Time now) const;
 
 private:
+    void mark_stale(const std::set<Bfer>& bfers);
     void ask_newcomers(Time now);
     void ask(const std::set<Bfer>& targets, Duration max_response);
 
     Channel& channel_;
     Outbox& out_;
     GroupTable table_;
+    Identities identities_;
     Time next_query_ = never;
     std::map<Bfer, bool> newcomers_;  ///< And whether each has answered.
     unsigned newcomer_rounds_ = 0;

@@ -3,7 +3,7 @@
 
 #include "base/result.h"
 #include "base/time.h"
-#include "edge/fixed_entry.h"
+#include "edge/terms.h"
 
 namespace bierd::edge {
 

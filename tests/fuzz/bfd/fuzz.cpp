@@ -31,7 +31,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
             if (!control || (control->poll && control->final)) std::abort();
         }
     }
-    engine.sessions();
+    rows_of(engine, Topic::bfd_sessions, Time());
     engine.problems(now);
     return 0;
 }

@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "edge/engine.h"
+#include "overlay/flow_table.h"
 
 namespace bierd::edge {
 
@@ -20,30 +21,34 @@ inline void fuzz_membership(Family family, ByteView packet) {
     const IfIndex index(1);
     const bier::BfrId peer(2);
     Time now{};
-    Engine engine({1}, {.interfaces = {"eth0"}, .max_groups = 16}, std::nullopt, now);
+    const auto edge =
+        std::make_shared<Engine>(Settings{.interfaces = {"eth0"}, .max_groups = 16}, Startup{{1}}, now);
+    Engine& engine = *edge;
+    overlay::FlowTable table;
+    table.add(edge);
     const Link link{.index = index,
                     .name = "eth0",
                     .up = true,
                     .addresses = {{*IpPrefix::parse("10.0.0.5/24")}, {*IpPrefix::parse("fe80::5/64")}}};
     engine.set_links({{index, link}}, now);
-    engine.set_tables({{.own_id = bier::BfrId(1),
-                        .encapsulations = {{}},
-                        .imposes = true,
-                        .entries = {{peer}},
-                        .path_sets = {{{}}}}},
-                      now);
+    table.set_tables(std::make_shared<bier::Tables>(bier::Tables{{.own_id = bier::BfrId(1),
+                                                                  .encapsulations = {{}},
+                                                                  .imposes = true,
+                                                                  .entries = {{peer}},
+                                                                  .path_sets = {{{}}}}}),
+                     now);
     const auto proto = family == Family::ipv4 ? bier::NextProtocol::ipv4 : bier::NextProtocol::ipv6;
     for (const Duration step : {1s, 3s, 300s}) {
-        engine.advance(now += step);
+        table.advance(now += step);
         engine.receive(index, family, packet, false, now);
         engine.receive(index, family, packet, true, now);
         engine.receive({.header = {.proto = proto, .bfir_id = peer, .bits = bier::BitString()},
                         .payload = {packet.begin(), packet.end()}},
                        now);
-        engine.advance(now);
-        if (engine.next_deadline() <= now) std::abort();
+        table.advance(now);
+        if (table.next_deadline() <= now) std::abort();
     }
-    engine.groups(now);
+    rows_of(engine, Topic::groups, now);
 }
 
 /// Puts a checksum right, so that mutations get past it. Does nothing if the field lies outside the packet.

@@ -1,0 +1,1 @@
+bierd_library(fixed bierd_overlay)

@@ -1,0 +1,1 @@
+bierd_library(overlay bierd_underlay)

@@ -1,0 +1,1 @@
+bierd_library(rib bierd_underlay absl::btree)

@@ -1,0 +1,1 @@
+bierd_test(rib bierd_rib)
