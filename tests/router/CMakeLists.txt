@@ -1,0 +1,1 @@
+bierd_test(router test_world)

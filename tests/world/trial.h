@@ -1,0 +1,19 @@
+#pragma once
+
+#include "world/audit.h"
+
+namespace bierd::world {
+
+/// Starts every router, lets every host join, and waits.
+void bring_up(World& world, Audit& audit);
+
+/// How much longer packets were lost with fast reroute than without it, for the worst receiver.
+Duration excess_loss(const Audit::Losses& with, const Audit::Losses& without);
+/// Routers do not commit at one instant, and a repair does not cross them in the order of the plain path.
+inline constexpr Duration tolerated_excess_loss = 50ms;
+
+/// A random network under random failures, reloads and restarts. Returns the promise that was broken, and
+/// what led to it.
+std::optional<std::string> run_trial(uint64_t seed, bool traces = false);
+
+}  // namespace bierd::world
