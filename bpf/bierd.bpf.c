@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0-only
 // The entry points. The agent knows its own attachments by the prefix of these names.
+#include "tc_boundary.h"
 #include "tc_core.h"
 #include "xdp.h"
 
@@ -23,6 +24,11 @@ int bierd_xdp_copy(struct xdp_md* ctx) {
 SEC("tc")
 int bierd_core(struct __sk_buff* skb) {
     return core_receive(skb);
+}
+
+SEC("tc")
+int bierd_boundary(struct __sk_buff* skb) {
+    return guard_boundary(skb);
 }
 
 SEC("tc")

@@ -2,17 +2,25 @@
 
 #include "maps.h"
 
-#define COUNT(field)                                   \
-    do {                                               \
-        struct bier_totals* all = element(&totals, 0); \
-        if (all) all->field++;                         \
+#define COUNT(field)                                                     \
+    do {                                                                 \
+        struct bier_totals* all = element(&totals, BIER_TOTALS_COUNTED); \
+        if (all) all->field++;                                           \
     } while (0)
 
 __noinline int count_drop(__u32 reason) {
     __u64 index = reason;
     OPAQUE(index);
-    struct bier_totals* all = element(&totals, 0);
+    struct bier_totals* all = element(&totals, BIER_TOTALS_COUNTED);
     if (all && index < BIER_DROP_COUNT) all->drops[index]++;
+    return 0;
+}
+
+__noinline int sample_drop(__u32 kind, __u32 ifindex, __u32 bift_id, __u32 bfir_id, __u32 is_mpls) {
+    struct bier_drop_sample* sample = element(&drop_samples, kind);
+    if (!sample) return 0;
+    *sample = (struct bier_drop_sample){
+        sample->packets + 1, bpf_ktime_get_coarse_ns(), ifindex, bift_id, bfir_id, is_mpls};
     return 0;
 }
 

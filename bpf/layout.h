@@ -10,9 +10,9 @@
 
 #include <linux/types.h>
 
-// Raise it when the pinned counters change. The maps `events` and `lease` are how a new agent works with the
-// old programs until it replaces them, so they carry on across versions; if their format changes, rename
-// them.
+// Raise it when the pinned counters change, other than by new drop reasons at the end. The maps `events` and
+// `lease` are how a new agent works with the old programs until it replaces them, so they carry on across
+// versions; if their format changes, rename them.
 #define BIER_LAYOUT_VERSION 1
 
 #define BIER_MAX_WORDS 64  // of a BitString
@@ -58,7 +58,8 @@
     X(TUNNEL_UNKNOWN_SOURCE, "tunnel-unknown-source") \
     X(TUNNEL_BAD_CHECKSUM, "tunnel-bad-checksum")     \
     X(PUNT_RATE_LIMITED, "punt-rate-limited")         \
-    X(PUNT_FAILED, "punt-failed")
+    X(PUNT_FAILED, "punt-failed")                     \
+    X(TUNNEL_FROM_OUTSIDE, "tunnel-from-outside")
 
 #define BIER_DROP_ENUMERATOR(name, text) BIER_DROP_##name,
 enum bier_drop { BIER_DROP_REASONS(BIER_DROP_ENUMERATOR) BIER_DROP_COUNT };
@@ -111,6 +112,8 @@ struct bier_slot {
     __u64 fbm[];  // As on the wire.
 };
 
+// RFC 8279 §6.9: the pipe model. tc_boundary.h relies on its being the highest.
+#define BIER_TUNNEL_TTL 255
 #define BIER_MAX_OUTER 52  // IPv6, UDP and GRE
 
 struct bier_tunnel {
@@ -235,12 +238,36 @@ enum bier_event_kind {
     BIER_EVENT_KINDS
 };
 
+// The elements of the map `totals`. The programs count in the first. The agent puts into the second what was
+// counted in the pinned map of a release with other drop reasons.
+enum { BIER_TOTALS_COUNTED, BIER_TOTALS_CARRIED, BIER_TOTALS_ELEMENTS };
+
 struct bier_totals {
     __u64 imposed;
     __u64 delivered;
     __u64 punted;
     __u64 capture_missed;
     __u64 drops[BIER_DROP_COUNT];
+};
+
+// Drops whose cause the agent can name only if it knows something of the packet.
+enum bier_sample {
+    BIER_SAMPLE_UNKNOWN_BIFT_ID,
+    BIER_SAMPLE_TTL_EXPIRED,  // Without probes, which a trace lets expire on purpose.
+    BIER_SAMPLE_BAD_PAYLOAD,
+    BIER_SAMPLE_PIM,  // Counted as a bad payload too.
+    BIER_SAMPLE_TUNNEL_FROM_OUTSIDE,
+    BIER_SAMPLE_KINDS
+};
+
+// All but the count are of the latest packet.
+struct bier_drop_sample {
+    __u64 packets;
+    __u64 time;
+    __u32 ifindex;
+    __u32 bift_id;
+    __u32 bfir_id;
+    __u32 is_mpls;
 };
 
 struct bier_bift_counter {

@@ -104,6 +104,15 @@ struct {
     __type(value, __u32);
 } tunnel_ends SEC(".maps");
 
+// The interfaces inside the domain, by ifindex. The value means nothing.
+struct {
+    __uint(type, BPF_MAP_TYPE_HASH);
+    __uint(map_flags, BPF_F_NO_PREALLOC | BPF_F_RDONLY_PROG);
+    __uint(max_entries, 8192);
+    __type(key, __u32);
+    __type(value, __u32);
+} core_interfaces SEC(".maps");
+
 #define PER_CPU_ARRAY(name, value_type, size)    \
     struct {                                     \
         __uint(type, BPF_MAP_TYPE_PERCPU_ARRAY); \
@@ -112,7 +121,8 @@ struct {
         __type(value, value_type);               \
     } name SEC(".maps")
 
-PER_CPU_ARRAY(totals, struct bier_totals, 1);
+PER_CPU_ARRAY(totals, struct bier_totals, BIER_TOTALS_ELEMENTS);
+PER_CPU_ARRAY(drop_samples, struct bier_drop_sample, BIER_SAMPLE_KINDS);
 PER_CPU_ARRAY(bift_counters, struct bier_bift_counter, BIER_BIFT_COUNTERS);
 PER_CPU_ARRAY(nbr_counters, struct bier_neighbor_counter, BIER_NEIGHBOR_COUNTERS);
 

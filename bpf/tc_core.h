@@ -43,6 +43,23 @@ static __always_inline void punt_as_received(struct __sk_buff* skb, struct packe
     }
 }
 
+static __always_inline void sample_header(enum bier_sample kind, __u32 arrived_on,
+                                          const struct bier_header* header, __be16 ethertype) {
+    sample_drop(kind, arrived_on, bpf_ntohl(header->first) >> 12, bpf_ntohl(header->third) & 0xffff,
+                ethertype == ETHERTYPE_MPLS);
+}
+
+// Other labels are the kernel's, even one that looks like BIER.
+static __always_inline int pass_other_label(__u32 arrived_on, const struct bier_header* header) {
+    if (!has_mpls_marks(header)) return TC_ACT_UNSPEC;
+    count_drop(BIER_DROP_UNKNOWN_BIFT_ID);
+    // A pseudowire without a control word can begin with the same nibble. Few go on with version 0 and a BSL.
+    const __u32 version_and_bsl = bpf_ntohl(header->second) >> 20 & 0xff;
+    if (version_and_bsl >= 1 && version_and_bsl <= 7)
+        sample_header(BIER_SAMPLE_UNKNOWN_BIFT_ID, arrived_on, header, ETHERTYPE_MPLS);
+    return TC_ACT_UNSPEC;
+}
+
 // RFC 8296 §4
 __noinline int dispose(struct __sk_buff* skb, struct packet* p) {
     const struct bier_state* s = element(&state, 0);
@@ -52,9 +69,12 @@ __noinline int dispose(struct __sk_buff* skb, struct packet* p) {
         notify(BIER_EVENT_FAULT, p->arrived_on, BIER_DROP_UNKNOWN_PROTO);
         return count_drop(BIER_DROP_UNKNOWN_PROTO);
     }
+    p->ip_protocol = 0;
     if (!read_multicast(skb, p, ETH_HLEN + p->room,
                         proto == BIER_PROTO_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6) ||
         p->ip_length > payload_length(skb, p)) {
+        sample_header(p->ip_protocol == IPPROTO_PIM ? BIER_SAMPLE_PIM : BIER_SAMPLE_BAD_PAYLOAD,
+                      p->arrived_on, &p->original.header, p->remaining.ethertype);
         return count_drop(BIER_DROP_BAD_PAYLOAD);
     }
     if (!find_flow(p)) return count_drop(BIER_DROP_NO_RECEIVER);
@@ -72,6 +92,12 @@ __noinline int dispose(struct __sk_buff* skb, struct packet* p) {
 static __always_inline int drop(enum bier_drop reason) {
     count_drop(reason);
     return TC_ACT_SHOT;
+}
+
+static __always_inline void count_expired(const struct packet* p) {
+    count_drop(BIER_DROP_TTL_EXPIRED);
+    if (proto_of(&p->original.header) != BIER_PROTO_OAM)
+        sample_header(BIER_SAMPLE_TTL_EXPIRED, p->arrived_on, &p->original.header, p->remaining.ethertype);
 }
 
 static __always_inline bool read_bits(struct __sk_buff* skb, struct packet* p, __u32 offset) {
@@ -93,14 +119,13 @@ __noinline int receive_bier(struct __sk_buff* skb, __u32 arrived_on, __u32 offse
     const __u32 bift_offset = whole || load(skb, false, offset, &header.first, sizeof header.first)
                                   ? find_bift(s, ethertype, header.first)
                                   : 0;
-    if (!bift_offset && ethertype == ETHERTYPE_MPLS) {
-        // Other labels are the kernel's, even one that looks like BIER.
-        if (has_mpls_marks(&header)) count_drop(BIER_DROP_UNKNOWN_BIFT_ID);
-        return TC_ACT_UNSPEC;
-    }
+    if (!bift_offset && ethertype == ETHERTYPE_MPLS) return pass_other_label(arrived_on, &header);
     if (arrived_on) capture(skb, false, s, arrived_on, false);
     if (!whole) return drop(BIER_DROP_TRUNCATED);
-    if (!bift_offset) return drop(BIER_DROP_UNKNOWN_BIFT_ID);
+    if (!bift_offset) {
+        sample_header(BIER_SAMPLE_UNKNOWN_BIFT_ID, arrived_on, &header, ethertype);
+        return drop(BIER_DROP_UNKNOWN_BIFT_ID);
+    }
     const struct bier_bift* bift = at(s, bift_offset);
     if (arrived_on) count_received(bift, skb->len - offset);
     const enum bier_drop fault = check_header(&header, ethertype, bift);
@@ -115,11 +140,14 @@ __noinline int receive_bier(struct __sk_buff* skb, __u32 arrived_on, __u32 offse
     p->remaining.ethertype = ethertype;
     select_table(p, s, bift_offset, (ttl_of(&header) - (arrived_on ? 1 : 0)) & BIER_TTL);
     if (!read_bits(skb, p, offset + sizeof header)) return drop(BIER_DROP_TRUNCATED);
-    if (ttl_of(&header) == 0) return drop(BIER_DROP_TTL_EXPIRED);
+    if (ttl_of(&header) == 0) {
+        count_expired(p);
+        return TC_ACT_SHOT;
+    }
     p->room += header_size(p);
 
     replicate(skb, p);
-    if (p->has_expired) count_drop(BIER_DROP_TTL_EXPIRED);
+    if (p->has_expired) count_expired(p);
     if (proto_of(&header) == BIER_PROTO_OAM) {
         if (p->is_for_us || p->has_expired) punt_as_received(skb, p, BIER_EVENT_OAM);
     } else if (p->is_for_us) {
@@ -137,6 +165,11 @@ static __always_inline int receive_tunnel(struct __sk_buff* skb, __u32 arrived_o
     struct arrival arrival = {};
     const enum tunnel_verdict verdict = tc_read_tunnel(skb, &arrival);
     if (!s || verdict == TUNNEL_NOT_OURS) return TC_ACT_UNSPEC;
+    if (verdict == TUNNEL_OTHER_LABEL) {
+        struct bier_header header = {};
+        load(skb, false, arrival.bier_offset, &header, sizeof header);
+        return pass_other_label(arrived_on, &header);
+    }
     if (verdict == TUNNEL_UNKNOWN_SOURCE) return drop(BIER_DROP_TUNNEL_UNKNOWN_SOURCE);
     if (verdict == TUNNEL_TRUNCATED) return drop(BIER_DROP_TRUNCATED);
     // A socket behind a veth, or GRO, makes packets that only look damaged.

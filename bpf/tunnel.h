@@ -95,6 +95,7 @@ struct arrival {
 enum tunnel_verdict {
     TUNNEL_NOT_OURS,
     TUNNEL_ACCEPTED,
+    TUNNEL_OTHER_LABEL,  // From a BFR to us, and yet left to the kernel.
     TUNNEL_UNKNOWN_SOURCE,
     TUNNEL_BAD_CHECKSUM,
     TUNNEL_TRUNCATED
@@ -171,11 +172,13 @@ static __always_inline enum tunnel_verdict read_tunnel(void* ctx, bool xdp, __be
         !load(ctx, xdp, offset, &first_word, sizeof first_word)) {
         return TUNNEL_NOT_OURS;
     }
-    if (gre.protocol == ETHERTYPE_MPLS && !find_bift(s, gre.protocol, first_word)) return TUNNEL_NOT_OURS;
 
     out->bier_offset = offset;
     out->ethertype = gre.protocol;
-    if (tunnel_end(&ip.source) != BIER_END_PEER) return TUNNEL_UNKNOWN_SOURCE;
+    const bool is_from_peer = tunnel_end(&ip.source) == BIER_END_PEER;
+    if (gre.protocol == ETHERTYPE_MPLS && !find_bift(s, gre.protocol, first_word))
+        return is_from_peer ? TUNNEL_OTHER_LABEL : TUNNEL_NOT_OURS;
+    if (!is_from_peer) return TUNNEL_UNKNOWN_SOURCE;
     if (ip.end > frame_length(ctx, xdp) || ip.end < offset) return TUNNEL_TRUNCATED;
     if (!ip.header_is_sound) return TUNNEL_BAD_CHECKSUM;
     // RFC 7510 §3 and RFC 8086 §6.2: only over IPv4 may the checksum be left out.

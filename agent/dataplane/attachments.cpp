@@ -15,6 +15,7 @@ namespace {
 int program_for(Filter filter, const Programs::Descriptors& fds) {
     switch (filter) {
         case Filter::core: return fds.core;
+        case Filter::boundary: return fds.boundary;
         case Filter::edge_in: return fds.edge_in;
         case Filter::edge_out: return fds.edge_out;
         case Filter::finisher: break;
@@ -110,8 +111,11 @@ Result<> Attachments::reconcile(const Programs& programs, const kernel::Devices&
         if (core) wish = {{Filter::core}, mode != Mode::tc && xdp, link.mtu};
         if (edge) wish.filters.insert({Filter::edge_in, Filter::edge_out});
         if (link.name == finisher_exit) wish.filters = {Filter::finisher};
+        // The kernel routes tunnels over any kind of link.
+        wish.guarded = roles.core.contains(index) && !link.loopback;
 
         keep_first_failure(outcome, update(programs, link, wish));
+        if (wish.guarded) keep_first_failure(outcome, keep_guarded(programs, index));
         keep_first_failure(outcome, set_all_multicast(index, edge, device.all_multicast));
         if (core) choose_path(states_.at(index), device, mode, xdp);
     }
@@ -131,6 +135,8 @@ void Attachments::forget_missing(const Links& links) {
     const auto gone = [&](IfIndex index) { return !links.contains(index); };
     std::erase_if(applied_, [&](const auto& entry) { return gone(entry.first); });
     std::erase_if(states_, [&](const auto& entry) { return gone(entry.first); });
+    std::erase_if(unguarded_, [&](const auto& entry) { return gone(entry.first); });
+    std::erase_if(guarded_, gone);
     std::erase_if(qdiscs_made_, gone);
     std::erase_if(all_multicast_set_, gone);
     std::erase_if(unwanted_xdp_, gone);
@@ -160,6 +166,7 @@ Result<> Attachments::update(const Programs& programs, const Link& link, const W
 
 // Someone has removed our programs, or what kept them out.
 Result<bool> Attachments::has_drifted(IfIndex interface, const Programs& programs) const {
+    if (!states_.contains(interface)) return false;
     const InterfaceState& state = states_.at(interface);
     if (state.failure) return true;
     for (const Filter filter : state.filters) {
@@ -177,6 +184,10 @@ Result<bool> Attachments::has_drifted(IfIndex interface, const Programs& program
 // What the interface refuses goes into its state. This fails only where the kernel could not be asked.
 Result<> Attachments::apply(const Programs* programs, IfIndex interface, const Wish& wish) {
     applied_[interface] = std::nullopt;
+    if (!wish.guarded) {
+        guarded_.erase(interface);
+        unguarded_.erase(interface);
+    }
     auto state = place_filters(programs, interface, wish);
     if (!state) return std::unexpected(state.error());
     // XDP leaves much to TC, so it never runs alone.
@@ -226,6 +237,7 @@ Result<InterfaceState> Attachments::place_filters(const Programs* programs, IfIn
         state.lacks_egress_hook = *is_ingress;
     }
     for (const Filter filter : all_filters) {
+        if (filter == Filter::boundary && wish.guarded) continue;
         const bool wanted =
             wish.filters.contains(filter) && !(filter == Filter::edge_out && state.lacks_egress_hook);
         const auto done = wanted ? attach_filter(interface, filter, program_for(filter, programs->fds()))
@@ -235,6 +247,32 @@ Result<InterfaceState> Attachments::place_filters(const Programs* programs, IfIn
         if (!done && !state.failure) state.failure = done.error();
     }
     return state;
+}
+
+Result<> Attachments::keep_guarded(const Programs& programs, IfIndex interface) {
+    if (guarded_.contains(interface)) {
+        const auto present = has_filter(interface, Filter::boundary);
+        if (!present) return std::unexpected(present.error());
+        if (*present) return {};
+        guarded_.erase(interface);
+    }
+    auto done = attach_guard(programs, interface);
+    if (io::is_out_of_descriptors(done)) return done;
+    if (done) {
+        guarded_.insert(interface);
+        unguarded_.erase(interface);
+    } else {
+        unguarded_.insert_or_assign(interface, done.error());
+    }
+    return {};
+}
+
+Result<> Attachments::attach_guard(const Programs& programs, IfIndex interface) {
+    if (auto ensured = ensure_qdisc(interface); !ensured) return ensured;
+    const auto is_ingress = kernel::has_ingress_qdisc(interface);
+    if (!is_ingress) return std::unexpected(is_ingress.error());
+    if (*is_ingress) return fail("ingress-qdisc", "its qdisc `ingress` has no egress hook");
+    return attach_filter(interface, Filter::boundary, programs.fds().boundary);
 }
 
 Result<> Attachments::ensure_qdisc(IfIndex interface) {

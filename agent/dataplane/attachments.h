@@ -48,12 +48,16 @@ public:
     Result<> remove_all();
 
     const std::map<IfIndex, InterfaceState>& states() const { return states_; }
+    /// The interfaces inside the domain that let tunnels from outside pass, and why.
+    const std::map<IfIndex, Error>& unguarded() const { return unguarded_; }
 
 private:
     struct Wish {
         std::set<Filter> filters;
         bool xdp = false;
         uint32_t mtu = 0;  ///< XDP is tried again when this changes.
+        bool guarded =
+            false;  ///< With Filter::boundary. An interface forwards without it, and so it is kept apart.
 
         bool operator==(const Wish&) const = default;
     };
@@ -63,6 +67,8 @@ private:
     Result<bool> has_drifted(IfIndex interface, const Programs& programs) const;
     Result<> apply(const Programs* programs, IfIndex interface, const Wish& wish);
     Result<InterfaceState> place_filters(const Programs* programs, IfIndex interface, const Wish& wish);
+    Result<> keep_guarded(const Programs& programs, IfIndex interface);
+    Result<> attach_guard(const Programs& programs, IfIndex interface);
     Result<> ensure_qdisc(IfIndex interface);
     Result<> remove_unwanted_xdp(const std::set<IfIndex>& xdp_targets);
     Result<> set_all_multicast(IfIndex interface, bool wanted, bool is_on);
@@ -78,6 +84,8 @@ private:
     /// Nothing for an interface that holds the programs of an earlier process, or whose change was cut short.
     std::map<IfIndex, std::optional<Wish>> applied_;
     std::map<IfIndex, InterfaceState> states_;
+    std::set<IfIndex> guarded_;
+    std::map<IfIndex, Error> unguarded_;
 };
 
 }  // namespace bierd::dataplane

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string_view>
 #include <vector>
 
@@ -25,6 +26,11 @@ struct NeighborKey {
     auto operator<=>(const NeighborKey&) const = default;
 };
 
+std::string_view name_of(bier_drop reason);
+
+/// By bier_sample. The counts are of all CPUs, and begin with this process.
+using DropSamples = std::array<bier_drop_sample, BIER_SAMPLE_KINDS>;
+
 struct Counts {
     uint64_t received = 0;
     uint64_t forwarded_xdp = 0;
@@ -48,11 +54,16 @@ public:
     void sweep();
     /// Starts every BIFT and neighbour at zero: an earlier process gave the places to others.
     void rebase();
+    /// Takes what is in the pinned totals of another release into ours, once its programs count no more.
+    void absorb_former_totals();
 
     Counts read() const;
+    bier_totals totals() const;
+    DropSamples drop_samples() const;
 
 private:
     const Programs::Descriptors& fds_;
+    bool has_former_totals_;
     IndexPool<BiftKey> bifts_{BIER_BIFT_COUNTERS};
     IndexPool<NeighborKey> neighbors_{BIER_NEIGHBOR_COUNTERS};
     std::vector<bier_bift_counter> bift_bases_;

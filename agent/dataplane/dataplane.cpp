@@ -43,10 +43,12 @@ Dataplane::Dataplane(io::EventLoop& loop, const Settings& settings, Directories 
       bift_ids_(arena_),
       flows_(loop, arena_, programs_.fds()),
       tunnel_ends_(programs_.fds().tunnel_ends, "tunnel ends"),
+      core_interfaces_(programs_.fds().core_interfaces, "interfaces inside the domain"),
       events_(loop, programs_.fds().events, [this](ByteView record) { handle_event(record); }),
       sender_(or_throw(io::open_socket(AF_PACKET, SOCK_RAW, 0))),
       finisher_made_(kernel::ensure_bare_veth(finisher_entry, finisher_exit, finisher_mtu)) {
     if (!finisher_made_) log::error("{}", finisher_made_.error().message);
+    watch_drops();
 }
 
 void Dataplane::activate() {
@@ -66,6 +68,7 @@ void Dataplane::finish_takeover() {
                 log::warning("{}", removed.error().message);
         });
     }
+    counters_.absorb_former_totals();
     if (const auto pinned = programs_.pin(directories_.pins); !pinned) {
         log::warning("{}. Forwarding will outlive a restart, but the counters will not",
                      pinned.error().message);
@@ -141,8 +144,12 @@ void Dataplane::update_attachments() {
                   [this](const auto& port) { return port.second && grace_.has_passed(*port.second); });
     std::set<IfIndex> targets;
     for (const auto& [index, until] : xdp_targets_) targets.insert(index);
+    // Before the guards, which take every interface that is missing here for one outside the domain.
+    decltype(core_interfaces_)::Content core;
+    for (const IfIndex index : roles_.core) core[index.value] = 1;
+    core_interfaces_written_ = core_interfaces_.assign(core);
     attached_ = attachments_.reconcile(programs_, devices_, roles_, settings_.mode, targets);
-    attachments_retry_.follow(attached_.has_value());
+    attachments_retry_.follow(attached_ && core_interfaces_written_);
     if (!attached_) {
         log::warning("{}; the programs stay as they are for now", attached_.error().message);
     } else if (!has_taken_over_) {
@@ -175,7 +182,7 @@ void Dataplane::publish_ports(const Ports& ports) {
     };
     // An XDP program that has yet to be removed then takes no frame for ours.
     for (const auto& [index, until] : xdp_targets_) {
-        if (!receives_in_xdp(index)) std::ranges::fill(shared_for(index).mac, 0xff);
+        if (!receives_in_xdp(index)) std::ranges::fill(shared_for(index).mac, 0);
     }
     for (const auto& [index, port] : ports) {
         if (!receives_in_xdp(index)) continue;
@@ -316,6 +323,12 @@ void Dataplane::send(const bier::Packet& packet) {
     }
 }
 
+void Dataplane::watch_drops() {
+    const Time now = io::EventLoop::now();
+    drop_watch_.observe(counters_.totals(), counters_.drop_samples(), now);
+    drop_watch_timer_.set(now + DropWatch::interval);
+}
+
 void Dataplane::handle_event(ByteView record) {
     Reader in(record);
     const auto event = take_head<bier_event>(in);
@@ -327,7 +340,7 @@ void Dataplane::handle_event(ByteView record) {
         const auto link = devices_.links.find(IfIndex(event.ifindex));
         log::error("dropped a BIER packet from {}: {} (RFC 8296 §2.1.2)",
                    link != devices_.links.end() ? link->second.name : "the agent",
-                   Counts{}.drops().at(event.detail).first);
+                   name_of(static_cast<bier_drop>(event.detail)));
         return;
     }
     auto header = bier::Header::read(
@@ -382,6 +395,8 @@ std::vector<Problem> Dataplane::problems() const {
     if (!tables_written_) report(tables_written_.error(), "raise dataplane.table-memory and restart");
     if (!tunnel_ends_written_)
         report(tunnel_ends_written_.error(), "keep the domain below 65,536 BFR-prefixes");
+    if (!core_interfaces_written_)
+        report(core_interfaces_written_.error(), "keep the interfaces inside the domain to 8,192");
     if (const auto error = flows_.failure())
         report(*error, "lower the limits on groups, or raise dataplane.table-memory and restart");
 
@@ -410,6 +425,18 @@ std::vector<Problem> Dataplane::problems() const {
                                  : "remove the cause, or set dataplane.mode to tc to accept it"});
         }
     }
+    for (const auto& [index, error] : attachments_.unguarded()) {
+        const std::string& name = devices_.links.at(index).name;
+        found.push_back(
+            {"boundary-open",
+             fmt::format(
+                 "tunnelled BIER packets from outside the domain can enter it through {}: {} (RFC 8279 §9)",
+                 name, error.message),
+             error.reason == "ingress-qdisc"
+                 ? fmt::format("tc qdisc delete dev {} ingress; bierd then adds a clsact qdisc", name)
+                 : "free that TC priority, or use a kernel with that option"});
+    }
+    std::ranges::move(drop_watch_.problems(devices_.links, *tables_), std::back_inserter(found));
     return found;
 }
 

@@ -7,6 +7,7 @@
 #include "dataplane/attachments.h"
 #include "dataplane/bift_encoder.h"
 #include "dataplane/bift_ids.h"
+#include "dataplane/drop_watch.h"
 #include "dataplane/flow_writer.h"
 #include "dataplane/port_groups.h"
 #include "dataplane/ring.h"
@@ -46,7 +47,8 @@ public:
     /// timer tries again; a grace period, some milliseconds, may be all that they lack.
     void commit(std::shared_ptr<const bier::Tables> tables, const MacTable& macs);
     bool holds_latest_commit() const { return tables_written_.has_value(); }
-    /// Tunnel packets are taken if they come from one of `peers` to one of `own`.
+    /// Tunnel packets are taken if they come from one of `peers` to one of `own`. None from or to any of them
+    /// is routed into the domain from outside.
     void set_tunnel_ends(const std::vector<IpAddress>& own, const std::vector<IpAddress>& peers);
     /// Switches to the backups, or back: one store for each gateway that changes and one more, whatever the
     /// tables hold.
@@ -82,6 +84,7 @@ private:
     void write_tables();
     void keep_former_ids(const std::map<BiftKey, Arena::Object>& bifts, BiftIds::Table& ids);
     void write_down_flags();
+    void watch_drops();
     void handle_event(ByteView record);
 
     io::EventLoop& loop_;
@@ -98,6 +101,9 @@ private:
     BiftIds bift_ids_;
     FlowWriter flows_;
     MirroredMap<bier_address, uint32_t> tunnel_ends_;
+    MirroredMap<uint32_t, uint32_t> core_interfaces_;
+    DropWatch drop_watch_{counters_.totals()};
+    io::Timer drop_watch_timer_{loop_, [this] { watch_drops(); }};
     IndexPool<Gateway> gateways_{BIER_MAX_GATEWAYS};
     Ring events_;
     std::optional<Ring> captures_;
@@ -124,6 +130,7 @@ private:
     io::Timer finisher_timer_{loop_, [this] { update_finisher(); }};
     bool has_taken_over_ = false;
     Result<> attached_;
+    Result<> core_interfaces_written_;
     std::map<IfIndex, std::string> logged_paths_;
     Result<> finisher_made_;
     Result<> tables_written_;

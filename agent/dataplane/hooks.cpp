@@ -25,7 +25,8 @@ struct Hook : Zeroed<bpf_tc_hook> {
         attach_point = static_cast<bpf_tc_attach_point>(point);
     }
     Hook(IfIndex interface, Filter filter)
-        : Hook(interface, filter == Filter::edge_out ? BPF_TC_EGRESS : BPF_TC_INGRESS) {}
+        : Hook(interface,
+               filter == Filter::edge_out || filter == Filter::boundary ? BPF_TC_EGRESS : BPF_TC_INGRESS) {}
 };
 
 struct FilterPlace : Zeroed<bpf_tc_opts> {

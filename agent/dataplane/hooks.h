@@ -11,8 +11,9 @@
 namespace bierd::dataplane {
 
 /// The TC filters that an interface can have from us. Each has a handle of its own, by which we know it.
-enum class Filter : uint8_t { core, edge_in, edge_out, finisher };
-inline constexpr Filter all_filters[] = {Filter::core, Filter::edge_in, Filter::edge_out, Filter::finisher};
+enum class Filter : uint8_t { core, edge_in, edge_out, finisher, boundary };
+inline constexpr Filter all_filters[] = {Filter::core, Filter::edge_in, Filter::edge_out, Filter::finisher,
+                                         Filter::boundary};
 
 /// True if the qdisc had to be made.
 Result<bool> ensure_clsact(IfIndex interface);

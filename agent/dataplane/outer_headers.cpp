@@ -9,7 +9,7 @@ namespace bierd::dataplane {
 using bier::TunnelType;
 
 bier_tunnel outer_headers(const bier::NextHop& hop, const IpAddress& source, uint16_t source_port) {
-    constexpr uint8_t ttl = 255;  // RFC 8279 §6.9: the pipe model
+    constexpr uint8_t ttl = BIER_TUNNEL_TTL;
     constexpr uint16_t dont_fragment = 0x4000;
     const bool has_udp = hop.tunnel != TunnelType::gre;
     const uint8_t protocol = has_udp ? IPPROTO_UDP : IPPROTO_GRE;

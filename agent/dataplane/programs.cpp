@@ -67,6 +67,18 @@ void carry_on(bpf_map* map, const fs::path& layout) {
         log::warning("the pin {} is damaged or missing; rebuilding it", pin.string());
 }
 
+/// Nothing unless the pinned totals differ from ours in shape, and only as those of another release would.
+io::FileDescriptor open_former_totals(const fs::path& layout) {
+    constexpr size_t least_size = offsetof(bier_totals, drops[BIER_DROP_PUNT_FAILED + 1]);
+    io::FileDescriptor pinned(bpf_obj_get((layout / "totals").c_str()));
+    const auto info = info_of<bpf_map_info>(pinned.get());
+    const bool are_totals = info.type == BPF_MAP_TYPE_PERCPU_ARRAY && info.value_size >= least_size &&
+                            info.value_size % sizeof(uint64_t) == 0 &&
+                            info.max_entries <= BIER_TOTALS_ELEMENTS;
+    const bool fit = info.value_size == sizeof(bier_totals) && info.max_entries == BIER_TOTALS_ELEMENTS;
+    return are_totals && !fit ? std::move(pinned) : io::FileDescriptor();
+}
+
 std::unexpected<Error> load_failure(int error) {
     if (error == EPERM) {
         return fail("privileges",
@@ -103,7 +115,10 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
             carry_on(skeleton.maps.lease, layout);
             continue;
         }
-        for (bpf_map* map : carried_maps(skeleton)) carry_on(map, layout);
+        programs.former_totals_ = open_former_totals(layout);
+        for (bpf_map* map : carried_maps(skeleton)) {
+            if (map != skeleton.maps.totals || !programs.former_totals_) carry_on(map, layout);
+        }
     }
     if (const int result = bierd_bpf__load(&skeleton); result < 0) return load_failure(-result);
 
@@ -113,6 +128,7 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
                      .xdp_relay = bpf_program__fd(progs.bierd_xdp_relay),
                      .xdp_copy = bpf_program__fd(progs.bierd_xdp_copy),
                      .core = bpf_program__fd(progs.bierd_core),
+                     .boundary = bpf_program__fd(progs.bierd_boundary),
                      .edge_in = bpf_program__fd(progs.bierd_edge_in),
                      .edge_out = bpf_program__fd(progs.bierd_edge_out),
                      .finisher = bpf_program__fd(progs.bierd_finisher),
@@ -126,11 +142,14 @@ Result<Programs> Programs::load(size_t arena_size, const fs::path& pin_dir) {
                      .forwarder_roles = bpf_map__fd(maps.forwarder_roles),
                      .lease = bpf_map__fd(maps.lease),
                      .tunnel_ends = bpf_map__fd(maps.tunnel_ends),
+                     .core_interfaces = bpf_map__fd(maps.core_interfaces),
                      .totals = bpf_map__fd(maps.totals),
+                     .drop_samples = bpf_map__fd(maps.drop_samples),
                      .bift_counters = bpf_map__fd(maps.bift_counters),
                      .neighbor_counters = bpf_map__fd(maps.nbr_counters),
                      .events = bpf_map__fd(maps.events),
-                     .captures = bpf_map__fd(maps.captures)};
+                     .captures = bpf_map__fd(maps.captures),
+                     .former_totals = programs.former_totals_.get()};
     return programs;
 }
 

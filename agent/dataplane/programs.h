@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/result.h"
+#include "io/file_descriptor.h"
 
 struct bierd_bpf;
 
@@ -15,9 +16,11 @@ namespace bierd::dataplane {
 class Programs {
 public:
     struct Descriptors {
-        int xdp, xdp_relay, xdp_copy, core, edge_in, edge_out, finisher;
+        int xdp, xdp_relay, xdp_copy, core, boundary, edge_in, edge_out, finisher;
         int state, single_ports, port_groups, port_parts, relay_epoch, flows, sources, forwarder_roles, lease,
-            tunnel_ends, totals, bift_counters, neighbor_counters, events, captures;
+            tunnel_ends, core_interfaces, totals, drop_samples, bift_counters, neighbor_counters, events,
+            captures;
+        int former_totals = -1;  ///< The pinned totals of a release with other drop reasons.
     };
 
     struct Verified {
@@ -47,6 +50,7 @@ private:
     };
 
     std::unique_ptr<bierd_bpf, Destroy> skeleton_;
+    io::FileDescriptor former_totals_;
     Descriptors fds_{};
 };
 

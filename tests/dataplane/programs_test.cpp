@@ -28,8 +28,8 @@ TEST_CASE("the programs can write to nothing that CPUs share, but for the rings 
     if (!test::can_load_bpf()) return;
     const auto programs = dataplane::Programs::load(1 << 20, "/nonexistent").value();
     const auto& fds = programs.fds();
-    for (const int program :
-         {fds.xdp, fds.xdp_relay, fds.xdp_copy, fds.core, fds.edge_in, fds.edge_out, fds.finisher}) {
+    for (const int program : {fds.xdp, fds.xdp_relay, fds.xdp_copy, fds.core, fds.boundary, fds.edge_in,
+                              fds.edge_out, fds.finisher}) {
         const std::vector<bpf_map_info> maps = maps_of(program);
         CHECK(maps.size() > 2);
         for (const bpf_map_info& map : maps) {
