@@ -10,18 +10,16 @@
 namespace bierd::compiler {
 namespace {
 
-/// Finds the paths to each BFER of one Scope.
+/// Finds the paths to each BFER of one Scope, and with a terrain their backups.
 class PathFinder {
 public:
-    PathFinder(const Scope& scope, PathSetBuilder& builder, std::map<uint32_t, Distances>* distances)
+    PathFinder(const Scope& scope, PathSetBuilder& builder, Terrain* terrain)
         : scope_(scope), builder_(builder), branches_(scope.view.topologies.size()) {
         for (uint32_t topology = 0; topology < branches_.size(); ++topology) {
             const underlay::Topology& known = scope.view.topologies[topology];
             if (known.mt_id != scope.sub_domain.mt_id) continue;
             branches_[topology] = reparent(scope, topology, sets_);
-            if (distances == nullptr) continue;
-            protections_.try_emplace(topology, scope, topology,
-                                     distances->try_emplace(topology, known.paths.graph()).first->second);
+            if (terrain != nullptr) protections_.try_emplace(topology, scope, topology, *terrain);
         }
     }
 
@@ -49,15 +47,18 @@ public:
 private:
     std::vector<PathChoice> named_paths(const underlay::Reach& reach) const {
         std::vector<PathChoice> choices;
+        std::vector<PathChoice> foreign;
         for (const underlay::NamedNeighbor& neighbor : reach.neighbors) {
             if (neighbor.sub_domain != scope_.sub_domain.id) continue;
             for (const Gateway& gateway : neighbor.gateways) {
                 const auto hop =
                     scope_.next_hop(neighbor.bfr_nbr, neighbor.encapsulations, gateway, !neighbor.connected);
-                if (hop) choices.push_back({.primary = *hop});
+                if (hop)
+                    (scope_.shares_a_type(neighbor.encapsulations) ? choices : foreign)
+                        .push_back({.primary = *hop});
             }
         }
-        return choices;
+        return choices.empty() ? foreign : choices;
     }
 
     std::vector<PathChoice> tree_paths(const bier::Bfr& bfer, const std::vector<Branch>& branches) {
@@ -65,20 +66,37 @@ private:
         for (const Branch& branch : branches) {
             // Where no BFR is known on the path, the tunnel goes all the way.
             const bier::Bfr& nbr = branch.bfr_nbr != nullptr ? *branch.bfr_nbr : bfer;
-            const auto hop = scope_.next_hop(nbr.prefix.address, nbr.encapsulations, branch.gateway,
-                                             branch.state != Branch::State::direct);
-            if (hop) protect(choices.emplace_back(PathChoice{.primary = *hop}), bfer);
+            const bool tunnelled = branch.state != Branch::State::direct;
+            for (const Gateway& gateway :
+                 tunnelled ? first_hops_to(nbr, branch) : std::vector{branch.gateway}) {
+                const auto hop = scope_.next_hop(nbr.prefix.address, nbr.encapsulations, gateway, tunnelled);
+                if (hop) choices.push_back({.primary = *hop});
+            }
         }
+        if (!protections_.empty()) protect(choices, scope_.view.reach[bfer.announcement]);
         return choices;
     }
 
-    void protect(PathChoice& path, const bier::Bfr& bfer) {
-        for (const underlay::Place& exit : scope_.view.reach[bfer.announcement].exits) {
-            const auto protection = protections_.find(exit.topology);
-            if (protection == protections_.end() || path.backup) continue;
-            const auto& gateways = scope_.view.topologies[exit.topology].paths.gateways(exit.vertex);
-            if (std::ranges::binary_search(gateways, path.primary.gateway))
-                protection->second.protect(path, exit.vertex);
+    /// The tree toward the BFER need not be the unicast route to the tunnel's end: that may lie in another
+    /// area or topology. With no route at all, the tree is the best guess.
+    std::vector<Gateway> first_hops_to(const bier::Bfr& end, const Branch& branch) const {
+        std::vector<Gateway> hops =
+            scope_.first_hops ? scope_.first_hops(end.prefix.address) : std::vector<Gateway>();
+        if (hops.empty()) hops.push_back(branch.gateway);
+        return hops;
+    }
+
+    void protect(std::vector<PathChoice>& paths, const underlay::Reach& reach) {
+        for (PathChoice& path : paths) {
+            for (const underlay::Place& exit : reach.exits) {
+                const auto protection = protections_.find(exit.topology);
+                if (protection != protections_.end() && !path.backup) protection->second.protect(path, reach);
+            }
+            // Another of the equal paths will always do, though it may lie in another area.
+            for (const PathChoice& other : paths) {
+                if (!path.backup && other.primary.gateway.interface != path.primary.gateway.interface)
+                    path.backup = other.primary;
+            }
         }
     }
 
@@ -110,7 +128,7 @@ std::set<unsigned> scope_starts(const Scope& scope) {
 }
 
 /// `scope.members` is sorted by BFR-id.
-void fill_entries(bier::Bifts& bifts, Scope scope, std::map<uint32_t, Distances>* distances) {
+void fill_entries(bier::Bifts& bifts, Scope scope, Terrain* terrain) {
     PathSetBuilder builder(bifts);
     const std::set<unsigned> starts = scope_starts(scope);
     const unsigned sets = bifts.set_count();
@@ -126,7 +144,7 @@ void fill_entries(bier::Bifts& bifts, Scope scope, std::map<uint32_t, Distances>
             const auto next_start = starts.upper_bound(si);
             scope_end = next_start == starts.end() ? sets : *next_start;
             scope.first_si = si;
-            finder.emplace(scope, builder, distances);
+            finder.emplace(scope, builder, terrain);
         }
         bifts.entries.push_back({member->bfr_id, member->prefix.address, finder->paths_to(*member)});
     }
@@ -147,7 +165,7 @@ bier::Bsl imposition_bsl(const bier::SubDomain& sub_domain, std::span<const bier
 }  // namespace
 
 bier::Tables compile(const bier::SubDomain& sub_domain, const underlay::View& view,
-                     std::span<const bier::Bfr> bfrs, Backups backups, const FirstHops& /*first_hops*/) {
+                     std::span<const bier::Bfr> bfrs, Backups backups, const FirstHops& first_hops) {
     std::vector<const bier::Bfr*> members;
     members.reserve(bfrs.size());
     bier::BfrId own_id = sub_domain.bfr_id;
@@ -161,7 +179,7 @@ bier::Tables compile(const bier::SubDomain& sub_domain, const underlay::View& vi
     }
     std::ranges::stable_sort(members, {}, [](const bier::Bfr* member) { return member->bfr_id.value; });
 
-    std::map<uint32_t, Distances> distances;
+    Terrain terrain(view);
     const bool protect = backups == Backups::with && sub_domain.fast_reroute;
     const bier::Bsl imposed = imposition_bsl(sub_domain, bfrs);
     bier::Tables tables;
@@ -177,7 +195,7 @@ bier::Tables compile(const bier::SubDomain& sub_domain, const underlay::View& vi
                                                              .ecmp = sub_domain.ecmp});
         std::ranges::copy_if(sub_domain.encapsulations, std::back_inserter(bifts.encapsulations),
                              [&](const bier::Encapsulation& own) { return own.bsl == bsl; });
-        fill_entries(bifts, {sub_domain, view, members, bsl}, protect ? &distances : nullptr);
+        fill_entries(bifts, {sub_domain, view, members, first_hops, bsl}, protect ? &terrain : nullptr);
     }
     return tables;
 }

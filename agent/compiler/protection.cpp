@@ -7,33 +7,20 @@ namespace bierd::compiler {
 using underlay::Cost;
 using underlay::Vertex;
 
-Protection::Protection(const Scope& scope, uint32_t topology, Distances& distances)
+Protection::Protection(const Scope& scope, uint32_t topology, Terrain& terrain)
     : scope_(scope),
-      paths_(scope.view.topologies[topology].paths),
-      distances_(distances),
-      members_(scope.members_by_vertex(topology)) {
-    const underlay::Graph& graph = paths_.graph();
-    for (const underlay::Edge& edge : graph.edges_from(paths_.root())) {
-        const Gateway* gateway = graph.gateway(edge);
-        if (gateway == nullptr) continue;
-        if (!gateway->on_link()) {
-            neighbors_.push_back({*gateway, edge.to, edge.cost});
-            continue;
-        }
-        for (const underlay::Edge& across : graph.edges_from(edge.to)) {
-            const Gateway* router = graph.gateway(across);
-            if (router != nullptr && router->interface == gateway->interface)
-                neighbors_.push_back({*router, across.to, edge.cost});
-        }
-    }
-}
+      terrain_(terrain),
+      area_(terrain.area(topology)),
+      members_(scope.members_by_vertex(topology)) {}
 
-void Protection::protect(PathChoice& path, Vertex destination) {
-    const auto lost = std::ranges::find(neighbors_, path.primary.gateway, &Neighbor::gateway);
-    if (lost == neighbors_.end()) return;
+void Protection::protect(PathChoice& path, const underlay::Reach& destination) {
+    const Gateway& lost = path.primary.gateway;
+    // A tunnel may leave by a link that is not in this topology, and then we cannot place its router.
+    const Terrain::Neighbor* neighbor = area_.neighbor_at(lost);
+    const bool may_lose_router = neighbor != nullptr && area_.owner_of(destination) != neighbor->vertex;
     for (const bool router_fails : {true, false}) {
-        if (router_fails && lost->vertex == destination) continue;
-        if (const Repair* repair = find_repair(failure_of(*lost, router_fails), destination)) {
+        if (router_fails && !may_lose_router) continue;
+        if (const Repair* repair = find_repair(failure_of(lost, router_fails), destination)) {
             path.backup = repair->next_hop;
             path.protects_node = router_fails;
             return;
@@ -41,36 +28,24 @@ void Protection::protect(PathChoice& path, Vertex destination) {
     }
 }
 
-// RFC 5286 §3.1 and §3.2, inequalities 1 and 3. A path that avoids us avoids all of our links.
-bool Protection::is_safe(const Failure& failure, Vertex from, Vertex to, Cost distance) {
-    const auto avoids = [&](Vertex point) {
-        const Cost there = distances_.to(point)[from];
-        const Cost onward = distances_.from(point)[to];
-        return there == underlay::unreachable || onward == underlay::unreachable || distance < there + onward;
-    };
-    return distance != underlay::unreachable && avoids(paths_.root()) &&
-           (!failure.router || avoids(*failure.router));
-}
-
-Protection::Failure& Protection::failure_of(const Neighbor& lost, bool router_fails) {
-    const auto [entry, is_new] = failures_.try_emplace({lost.gateway, router_fails});
+Protection::Failure& Protection::failure_of(const Gateway& lost, bool router_fails) {
+    const auto [entry, is_new] = failures_.try_emplace({lost, router_fails});
     Failure& failure = entry->second;
     if (!is_new) return failure;
-    if (router_fails) failure.router = lost.vertex;
+    if (router_fails) failure.router = area_.neighbor_at(lost)->vertex;
+    const auto failed_router = router_fails ? std::optional(lost) : std::nullopt;
 
-    const auto carries_transit = [this](Vertex vertex) {
-        return paths_.graph().kind(vertex) == underlay::VertexKind::router;
-    };
     for (Vertex release = 0; release < members_.size(); ++release) {
         const bier::Bfr* member = members_[release];
-        if (member == nullptr || !scope_.shares_a_type(member->encapsulations)) continue;
+        if (member == nullptr || release == failure.router || !scope_.shares_a_type(member->encapsulations))
+            continue;
+        const underlay::Reach& end = scope_.view.reach[member->announcement];
         std::optional<Repair> best;
-        for (const Neighbor& via : neighbors_) {
+        for (const Terrain::Neighbor& via : area_.neighbors()) {
             const bool direct = via.vertex == release;
-            if (via.gateway.interface == lost.gateway.interface || (!direct && !carries_transit(via.vertex)))
-                continue;
-            const Cost onward = distances_.from(via.vertex)[release];
-            if (!is_safe(failure, via.vertex, release, onward)) continue;
+            const Cost onward = area_.distance(via.vertex, release);
+            if (via.gateway.interface == lost.interface || onward == underlay::unreachable) continue;
+            if (!direct && !terrain_.tunnel_is_safe(via.gateway, end, failed_router)) continue;
             const auto hop =
                 scope_.next_hop(member->prefix.address, member->encapsulations, via.gateway, !direct);
             if (!hop) continue;
@@ -83,32 +58,31 @@ Protection::Failure& Protection::failure_of(const Neighbor& lost, bool router_fa
     return failure;
 }
 
-const Protection::Repair* Protection::find_repair(Failure& failure, Vertex destination) {
+const Protection::Repair* Protection::find_repair(Failure& failure, const underlay::Reach& destination) {
     const auto best_of = [&](const std::vector<Repair>& repairs, auto distance_from) {
         const Repair* best = nullptr;
         std::tuple<bool, Cost, Cost> best_rank;
         for (const Repair& repair : repairs) {
-            const bool may_forward = paths_.graph().kind(repair.release) == underlay::VertexKind::router;
-            const Cost onward = distance_from(repair.release);
-            if (!(may_forward || repair.release == destination) ||
-                !is_safe(failure, repair.release, destination, onward))
+            if (!area_.carries_transit(repair.release) && area_.owner_of(destination) != repair.release)
                 continue;
+            const Cost onward = distance_from(repair.release);
+            if (!area_.is_safe(repair.release, destination, onward, failure.router)) continue;
             // The earliest release on the shortest detour serves the most destinations with one copy.
             const std::tuple rank(repair.next_hop.tunnel.has_value(), repair.cost + onward, repair.cost);
             if (best == nullptr || rank < best_rank) std::tie(best, best_rank) = std::pair(&repair, rank);
         }
         return best;
     };
-    if (const Repair* known = best_of(
-            failure.tried_first, [&](Vertex release) { return distances_.from(release)[destination]; })) {
+    if (const Repair* known = best_of(failure.tried_first,
+                                      [&](Vertex release) { return area_.distance(release, destination); }))
         return known;
-    }
-    // A search is one SPF run, and thousands of destinations may lie behind a router that has no way around
+    // A search is an SPF run, and thousands of destinations may lie behind a router that has no way around
     // it.
     const size_t most_searches = std::max<size_t>(16, 100'000 / members_.size());
     if (failure.candidates.empty() || ++failure.searches > most_searches) return nullptr;
-    const Repair* found =
-        best_of(failure.candidates, [&](Vertex release) { return distances_.to(destination)[release]; });
+    const Repair* found = best_of(failure.candidates, [&](Vertex release) {
+        return area_.distance_by_advertisers(release, destination);
+    });
     if (found != nullptr) failure.tried_first.push_back(*found);
     return found;
 }

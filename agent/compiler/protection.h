@@ -7,26 +7,20 @@
 #include <map>
 
 #include "compiler/builder.h"
-#include "compiler/distances.h"
 #include "compiler/scope.h"
+#include "compiler/terrain.h"
 
 namespace bierd::compiler {
 
 class Protection {
 public:
-    Protection(const Scope& scope, uint32_t topology, Distances& distances);
+    Protection(const Scope& scope, uint32_t topology, Terrain& terrain);
 
     /// Gives `path`, which leads to `destination`, a backup if there is one: around the gateway's router
     /// where that is possible, or else around the link.
-    void protect(PathChoice& path, underlay::Vertex destination);
+    void protect(PathChoice& path, const underlay::Reach& destination);
 
 private:
-    struct Neighbor {
-        Gateway gateway;
-        underlay::Vertex vertex;
-        underlay::Cost cost;
-    };
-
     struct Repair {
         bier::NextHop next_hop;
         underlay::Vertex release;
@@ -40,15 +34,13 @@ private:
         size_t searches = 0;
     };
 
-    Failure& failure_of(const Neighbor& lost, bool router_fails);
-    const Repair* find_repair(Failure& failure, underlay::Vertex destination);
-    bool is_safe(const Failure& failure, underlay::Vertex from, underlay::Vertex to, underlay::Cost distance);
+    Failure& failure_of(const Gateway& lost, bool router_fails);
+    const Repair* find_repair(Failure& failure, const underlay::Reach& destination);
 
     const Scope& scope_;
-    const underlay::ShortestPaths& paths_;
-    Distances& distances_;
+    Terrain& terrain_;
+    Terrain::Area& area_;
     std::vector<const bier::Bfr*> members_;
-    std::vector<Neighbor> neighbors_;
     std::map<std::pair<Gateway, bool>, Failure> failures_;
 };
 

@@ -5,7 +5,7 @@
 
 #include "bier/sub_domain.h"
 #include "bier/validation.h"
-#include "underlay/view.h"
+#include "compiler/compiler.h"
 
 namespace bierd::compiler {
 
@@ -15,6 +15,7 @@ struct Scope {
     const underlay::View& view;
     /// The routers that count as BFRs in the sub-domain.
     std::span<const bier::Bfr* const> members;
+    const FirstHops& first_hops;
     bier::Bsl bsl;
     unsigned first_si = 0;
 

@@ -1,6 +1,7 @@
 #include "router/planner.h"
 
 #include "base/log.h"
+#include "compiler/pacing.h"
 #include "compiler/transition.h"
 
 namespace bierd::router {
@@ -11,6 +12,8 @@ constexpr unsigned highest_rank = 16;
 constexpr Duration first_retry = 20ms;
 constexpr Duration longest_retry = 5s;
 constexpr Duration patience_for_arp = 500ms;
+/// After bad news the old paths may be lost or loop, and the new gateway may have failed along with them.
+constexpr Duration patience_after_bad_news = 100ms;
 constexpr Duration quiet_before_backups = 20ms;
 
 void add_gateways(const bier::Tables& tables, std::set<Gateway>& gateways) {
@@ -51,11 +54,9 @@ void Planner::follow(const BierRibs& ribs, std::span<const IpPrefix> changed_rou
         tunnels_.have_changed(std::exchange(links_are_new_, false) ? rib::everything() : changed_routes);
     if (planned_ && ribs == ribs_ && !tunnels_move) return;
     // Unicast routes change without waiting, and a tunnel that stayed behind might be sent back.
-    if (tunnels_move) {
-        not_before_ = now;
-    } else {
-        pace(ribs, now);
-    }
+    const std::optional<unsigned> rank = tunnels_move ? 0 : rank_of(ribs);
+    if (rank == 0U && planned_) is_urgent_ = true;
+    if (rank) not_before_ = is_urgent_ ? now : now + *rank * delay_per_rank;
     plan(ribs, now);
 }
 
@@ -73,26 +74,19 @@ void Planner::plan(const BierRibs& ribs, Time now) {
     log_incompatibilities();
 }
 
-void Planner::pace(const BierRibs& next, Time now) {
-    unsigned rank = highest_rank;
-    bool only_good_news = next.size() == ribs_.size();
-    bool any_news = false;
+/// As compiler::rank_of_news(), over all underlays.
+std::optional<unsigned> Planner::rank_of(const BierRibs& next) const {
+    if (next.size() != ribs_.size()) return 0;
+    std::optional<unsigned> rank;
     for (const auto& [protocol, rib] : next) {
         const auto before = ribs_.find(protocol);
         if (before != ribs_.end() && before->second == rib) continue;
-        if (before == ribs_.end() || before->second->sub_domains != rib->sub_domains ||
-            !rib->is_protected()) {
-            only_good_news = false;
-        } else if (const auto news = compiler::rank_of_news(*rib->view, *before->second->view)) {
-            rank = std::min(rank, *news);
-            any_news = true;
-        }
+        if (before == ribs_.end() || before->second->sub_domains != rib->sub_domains || !rib->is_protected())
+            return 0;
+        if (const auto news = compiler::rank_of_news(*rib->view, *before->second->view))
+            rank = std::min(rank.value_or(highest_rank), *news);
     }
-    if (!only_good_news) {
-        not_before_ = now;
-    } else if (any_news) {
-        not_before_ = now + rank * delay_per_rank;
-    }
+    return rank;
 }
 
 void Planner::update_tunnel_ends() {
@@ -175,7 +169,8 @@ Time Planner::resolve_gateways(Time now) {
     Time ready = now;
     for (const Gateway& gateway : gateways) {
         const Time since = wanted_since_.try_emplace(gateway, now).first->second;
-        if (!macs_.contains(gateway)) ready = std::max(ready, since + patience_for_arp);
+        if (!macs_.contains(gateway))
+            ready = std::max(ready, since + (is_urgent_ ? patience_after_bad_news : patience_for_arp));
     }
     context_.commands.emplace_back(command::Resolve{std::move(gateways)});
     return ready;
@@ -201,6 +196,7 @@ void Planner::try_commit(Time now) {
     try_commit_at_ = std::max(not_before_, resolve_gateways(now));
     if (try_commit_at_ > now) return;
     try_commit_at_ = never;
+    is_urgent_ = false;
     const auto tables = tables_to_commit(now);
     if (retry_delay_ == 0s && committed_.tables && *tables == *committed_.tables && macs_ == committed_.macs)
         return finish_commit(now);

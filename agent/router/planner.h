@@ -47,7 +47,7 @@ public:
 
 private:
     void plan(const BierRibs& ribs, Time now);
-    void pace(const BierRibs& next, Time now);
+    std::optional<unsigned> rank_of(const BierRibs& next) const;
     void update_tunnel_ends();
     void log_incompatibilities();
     void update_down(Time now);
@@ -67,6 +67,7 @@ private:
     command::SetTunnelEnds tunnel_ends_;
     std::set<bier::SubDomainId> incompatible_;
     Time not_before_;
+    bool is_urgent_ = false;  ///< The plan holds news of rank 0.
 
     bool has_backups_ = true;
     Time compute_backups_at_ = never;

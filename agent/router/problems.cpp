@@ -28,6 +28,7 @@ public:
         check_interfaces();
         for (const auto& [protocol, rib] : status_.ribs) {
             check_advertisements(*rib);
+            check_overriding_routes(*rib->view);
             for (const bier::SubDomain& sub_domain : rib->sub_domains) {
                 check_own_identity(sub_domain);
                 check_own_ranges(sub_domain);
@@ -159,6 +160,41 @@ private:
                              name_of(hop.gateway.interface, links_)),
                  "check that address and the link"});
         }
+    }
+
+    /// The usual one is the route to a link's peer address, which stays for as long as there is carrier.
+    void check_overriding_routes(const underlay::View& view) {
+        if (view.topologies.empty()) return;
+        std::set<IfIndex> without_neighbor = status_.interfaces.core;
+        for (const auto& [protocol, rib] : status_.ribs) {
+            for (const underlay::Topology& topology : rib->view->topologies) {
+                const underlay::Graph& graph = topology.paths.graph();
+                for (const underlay::Edge& edge : graph.edges_from(topology.paths.root())) {
+                    if (const Gateway* gateway = graph.gateway(edge))
+                        without_neighbor.erase(gateway->interface);
+                }
+            }
+        }
+        const auto leads_nowhere = [&](const Gateway& gateway) {
+            return without_neighbor.contains(gateway.interface);
+        };
+        std::vector<std::string> overridden;
+        for (const bier::Announcement& announcement : view.announcements) {
+            const auto route = status_.routes.find(announcement.prefix.address, std::nullopt);
+            if (!route || route->protocol || !route->prefix.is_host()) continue;
+            const auto dead_end = std::ranges::find_if(route->gateways, leads_nowhere);
+            if (route->gateways.empty()) {
+                overridden.push_back(fmt::format("{} (a blackhole)", route->prefix));
+            } else if (dead_end != route->gateways.end()) {
+                overridden.push_back(
+                    fmt::format("{} (on {})", route->prefix, name_of(dead_end->interface, links_)));
+            }
+        }
+        if (overridden.empty()) return;
+        add({"route-overridden",
+             fmt::format("a route that is not bierd's takes the tunnels to {} where no neighbour is up",
+                         join_first(overridden, 5)),
+             "mend that link or take it down, or give the route a metric above 8279"});
     }
 
     void check_tunnels() {

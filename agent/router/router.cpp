@@ -175,6 +175,7 @@ Status Router::status() const {
             .interfaces = interfaces_,
             .is_ready = phase_ == Phase::forwarding && planner_.phase() == Planner::Phase::settled &&
                         overlays_.are_synchronised(),
+            .routes = context_.rib,
             .ribs = underlays_.ribs(),
             .withheld_ids = underlays_.claims().withheld(),
             .tables = planner_.tables() ? planner_.tables() : std::make_shared<bier::Tables>(),

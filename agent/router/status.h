@@ -20,6 +20,7 @@ struct Status {
     const command::SetInterfaces& interfaces;
     bool is_ready = false;  ///< Our own programs are attached, and hold what we know.
 
+    const underlay::RouteLookup& routes;
     const BierRibs& ribs;
     const std::map<bier::SubDomainId, IpPrefix>& withheld_ids;
     std::shared_ptr<const bier::Tables> tables;

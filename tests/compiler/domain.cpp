@@ -83,7 +83,8 @@ underlay::View Domain::view_of(size_t root) const {
     for (underlay::Vertex router = 0; router < plan.routers; ++router) {
         if (router == root || !routers[router] || !view.topologies[0].paths.reaches(router)) continue;
         view.announcements.push_back({routers[router]->bfr_prefix, {routers[router]->advertisement()}});
-        view.reach.push_back({.identities = {{0, router}}, .exits = {{0, router}}});
+        view.reach.push_back(
+            {.identities = {{0, router}}, .exits = {{0, router}}, .advertisers = {{{0, router}}}});
     }
     return view;
 }

@@ -1,4 +1,5 @@
 #include "compiler/domain.h"
+#include "compiler/pacing.h"
 #include "compiler/transition.h"
 #include "support/catch.h"
 
@@ -109,8 +110,9 @@ TEST_CASE("fast reroute: a repair is kept while the rest of the table moves on")
     cut.plan.wires.pop_back();
     cut.routers[1]->encapsulations[0].first_id = bier::BiftId(77);
     const Gateway lost{IfIndex(5), Domain::address_of(4)};
+    const underlay::View view = cut.view_of(0);
     const bier::Bifts held =
-        compiler::keep_repairs(cut.tables_of(0, cut.view_of(0)), before, {lost}, {}).at(0);
+        compiler::keep_repairs(cut.tables_of(0, view), before, {lost}, {{{*cut.routers[0], view}}}).at(0);
     const auto path_to = [&](uint16_t id) { return held.paths_of(*held.find(bier::BfrId(id))).at(0); };
     CHECK(held.next_hops[path_to(5).primary].gateway == lost);
     CHECK(path_to(5).backup);

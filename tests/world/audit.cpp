@@ -34,8 +34,7 @@ void Audit::probe() {
         for (uint32_t entropy = 0; entropy < entropies; ++entropy) {
             Delivery delivery = world_.send_from(source, entropy);
             for (const Journey& journey : delivery.journeys) {
-                if (journey.end == Journey::End::looped || journey.end == Journey::End::returned_to_sender)
-                    looping = journey;
+                if (is_a_loop(journey)) looping = journey;
                 if (world_.trace && !journey.arrived())
                     world_.trace(fmt::format("  entropy {}: {}", entropy, journey.describe()));
             }
@@ -53,6 +52,16 @@ void Audit::probe() {
     }
     const Time since = loop_ ? loop_->first : world_.now();
     loop_ = looping ? std::optional(std::pair(since, *looping)) : std::nullopt;
+}
+
+/// The tables of a router that restarts stand still, so until it has taken over it has not had its SPF.
+bool Audit::is_a_loop(const Journey& journey) const {
+    const auto is_forwarding = [&](size_t at) {
+        const router::Router* router = world_.cabling().machines[at].router();
+        return router != nullptr && router->phase() == router::Phase::forwarding;
+    };
+    return (journey.end == Journey::End::looped || journey.end == Journey::End::returned_to_sender) &&
+           std::ranges::all_of(journey.routers, is_forwarding);
 }
 
 void Audit::check_loop() {
@@ -85,6 +94,11 @@ std::optional<std::string> Audit::unexplained_loss() const {
 
 bool Audit::is_explained(size_t source, size_t receiver, const Delivery& delivery) const {
     const Design& design = world_.design();
+    for (const Journey& journey : delivery.journeys) {
+        const std::vector<Problem> problems = world_.problems_of(journey.routers.back());
+        if (!journey.arrived() && std::ranges::count(problems, "route-overridden", &Problem::kind) != 0)
+            return true;
+    }
     if (!has_mismatched_ranges(design)) return false;
     std::set<size_t> on_path(design.sites[source].begin(), design.sites[source].end());
     on_path.insert(design.sites[receiver].begin(), design.sites[receiver].end());
@@ -94,6 +108,13 @@ bool Audit::is_explained(size_t source, size_t receiver, const Delivery& deliver
     return std::ranges::any_of(on_path, [&](size_t router) {
         return std::ranges::any_of(world_.problems_of(router), names_a_cause);
     });
+}
+
+void Audit::expect_no_findings() {
+    for (size_t router = 0; router < world_.design().routers.size(); ++router) {
+        for (const Problem& problem : world_.problems_of(router))
+            note(fmt::format("false alarm at r{}: {}: {}", router, problem.kind, problem.message));
+    }
 }
 
 Audit::Losses Audit::take_losses() {

@@ -18,6 +18,7 @@ public:
     /// Runs until the network is quiet. Then each receiver that can be reached gets each packet, or a
     /// `doctor` on the way names the cause.
     void settle();
+    void expect_no_findings();
     /// For how long packets were lost since the last call.
     Losses take_losses();
     /// The first promise that was broken.
@@ -25,6 +26,7 @@ public:
 
 private:
     void probe();
+    bool is_a_loop(const Journey& journey) const;
     void check_loop();
     std::optional<std::string> unexplained_loss() const;
     bool is_explained(size_t source, size_t receiver, const Delivery& delivery) const;

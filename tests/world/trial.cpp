@@ -1,6 +1,7 @@
 #include "world/trial.h"
 
 #include "world/random_design.h"
+#include "world/reach.h"
 
 namespace bierd::world {
 namespace {
@@ -15,6 +16,10 @@ public:
         history_ = world_.design().describe();
         if (traces) world_.trace = [this](const std::string& line) { note(line); };
         bring_up(world_, audit_);
+    }
+
+    void expect_no_findings() {
+        if (!has_mismatched_ranges(design())) audit_.expect_no_findings();
     }
 
     /// One or two failures. Returns what was lost until the network had come round.
@@ -35,6 +40,11 @@ public:
         }
     }
 
+    /// While a second failure goes unnoticed, luck decides which of two good paths runs into it.
+    bool is_comparable() const {
+        return design().sub_domains.back().underlay != bier::Protocol::bgp &&
+               (failures_ == 1 || unnoticed_failures_ == 0);
+    }
     const Design& design() const { return world_.design(); }
     const std::optional<std::string>& fault() const { return audit_.fault(); }
     const std::string& history() const { return history_; }
@@ -56,6 +66,10 @@ private:
 
     void fail(size_t router) {
         const bool silently = random_.chance(0.3);
+        ++failures_;
+        const auto has_lan = [&](size_t wire) { return design().wires[wire].lan; };
+        if (!design().has_bfd && (silently || std::ranges::any_of(wires_of(router), has_lan)))
+            ++unnoticed_failures_;
         if (random_.chance(0.4)) {
             note(fmt::format("r{} dies{}", router, silently ? " silently" : ""));
             world_.power_off(router, silently);
@@ -112,12 +126,17 @@ private:
         return fmt::format("a cost of {} on w{}", end.cost, wire);
     }
 
-    size_t any_wire_of(size_t router) {
+    std::vector<size_t> wires_of(size_t router) const {
         std::vector<size_t> wires;
         for (size_t at = 0; at < design().wires.size(); ++at) {
             if (std::ranges::count(design().wires[at].ends, router, &sim::Blueprint::End::router) != 0)
                 wires.push_back(at);
         }
+        return wires;
+    }
+
+    size_t any_wire_of(size_t router) {
+        const std::vector<size_t> wires = wires_of(router);
         return wires[random_.below(wires.size())];
     }
 
@@ -133,6 +152,8 @@ private:
     Audit audit_;
     Time started_at_;
     std::string history_;
+    int failures_ = 0;
+    int unnoticed_failures_ = 0;
     std::vector<std::function<void()>> repairs_;
 };
 
@@ -156,6 +177,7 @@ Duration excess_loss(const Audit::Losses& with, const Audit::Losses& without) {
 
 std::optional<std::string> run_trial(uint64_t seed, bool traces) {
     Trial trial(seed, true, traces);
+    trial.expect_no_findings();
     const auto verdict = [&](const std::string& fault) {
         return fmt::format("seed {}: {}\n{}", seed, fault, trial.history());
     };
@@ -163,8 +185,7 @@ std::optional<std::string> run_trial(uint64_t seed, bool traces) {
     const Audit::Losses losses = trial.fail_first();
     if (trial.fault()) return verdict(*trial.fault());
 
-    const bool has_backups = trial.design().sub_domains.back().underlay != bier::Protocol::bgp;
-    if (has_backups && excess_loss(losses, {}) > tolerated_excess_loss) {
+    if (trial.is_comparable() && excess_loss(losses, {}) > tolerated_excess_loss) {
         Trial twin(seed, false, traces);
         const Duration excess = excess_loss(losses, twin.fail_first());
         if (twin.fault()) return verdict("without fast reroute: " + *twin.fault());

@@ -58,6 +58,7 @@ void World::end_process(size_t router) {
     cabling_.machines[router].end_process();
     tcp_.close_all(router);
     review_bfd();
+    has_changed_ = true;
 }
 
 void World::after_goodbye(size_t router, Time latest, const std::function<void()>& then) {
@@ -73,6 +74,7 @@ void World::after_goodbye(size_t router, Time latest, const std::function<void()
 void World::stop(size_t router) {
     Machine& machine = cabling_.machines[router];
     machine.tell([&](router::Router& process) { process.withdraw(now()); });
+    has_changed_ = true;
     machine.later(300ms, [this, router, &machine] {
         after_goodbye(router, now() + 2s, [&machine] { machine.clear_kernel(); });
     });
@@ -83,6 +85,10 @@ void World::restart(size_t router, bool planned, Duration gap) {
     const auto start_next = [gap, &machine] { machine.later(gap, [&machine] { machine.start_process(); }); };
     if (planned) {
         machine.tell([&](router::Router& process) { process.announce_restart(now()); });
+        has_changed_ = true;
+        // AdminDown arrives at once.
+        for (auto& [session, is_up] : bfd_is_up_)
+            is_up = is_up && cabling_.across(session.first, session.second) != router;
         after_goodbye(router, now() + 2s, start_next);
     } else {
         end_process(router);

@@ -43,7 +43,8 @@ public:
         graph_ = std::move(builder).build();
         for (uint32_t router = 1; router < routers; ++router) {
             view_.announcements.push_back({member(router).bfr_prefix, {member(router).advertisement()}});
-            view_.reach.push_back({.identities = {{0, router}}, .exits = {{0, router}}});
+            view_.reach.push_back(
+                {.identities = {{0, router}}, .exits = {{0, router}}, .advertisers = {{{0, router}}}});
         }
     }
 
