@@ -63,7 +63,7 @@ std::string Domain::converge(Family family, Duration limit) {
 }
 
 bool Domain::databases_agree() {
-    std::set<std::vector<Field>> versions;
+    std::vector<std::vector<Field>> versions;
     for (size_t router = 0; router < size(); ++router) {
         if (!is_running(router)) continue;
         std::vector<Field> version;
@@ -71,7 +71,7 @@ bool Domain::databases_agree() {
             if (field(row, "lifetime") == Field(int64_t{0})) continue;
             for (const char* name : {"lsp-id", "sequence", "checksum"}) version.push_back(field(row, name));
         }
-        versions.insert(version);
+        if (versions.empty() || versions.back() != version) versions.push_back(std::move(version));
     }
     return versions.size() == 1;
 }
