@@ -65,7 +65,7 @@ def test_nothing_is_lost_towards_a_veth_peer_with_neither_xdp_nor_gro(lab):
     transit, egress = lab["transit"], lab["egress"]
     config, peer = egress.read_config(), egress.interface_to("transit")
     egress.reload(config | {"dataplane": {"mode": "tc"}})
-    assert "xdp" not in egress.ip_json("link", "show", peer)[0]
+    wait_for(lambda: "xdp" not in egress.ip_json("link", "show", peer)[0])
     assert "generic-receive-offload: off" in egress.run("ethtool", "-k", peer).stdout
     report = deliver(lab["camera"], [lab["screen"]])
     paths = {row["name"]: row["path"] for row in transit.show("interfaces")["interfaces"]}

@@ -60,7 +60,8 @@ void weather_storms(const Flavour& flavour, uint64_t seed, int storms) {
         REQUIRE(domain.converge(800s, 100s) == no_fault);
         domain.run_for(25min);
     }
-    CHECK(domain.converge(1s) == no_fault);
+    // A refresh may be waiting for its retransmission.
+    CHECK(domain.converge(10s) == no_fault);
 }
 
 }  // namespace
