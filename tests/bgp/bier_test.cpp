@@ -353,6 +353,15 @@ TEST_CASE("RFC 9793 5: only a neighbour that is known to be on the link is reach
     CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
 }
 
+TEST_CASE("RFC 9793 5: the tunnel to a neighbour ends when no other prefix looks like its own") {
+    Transit rig;
+    rig.announce(1, "192.0.2.77", bier_attribute(bier_tlv(label_2000)));
+    rig.announce(1, "192.0.2.78", bier_attribute(bier_tlv(label_2000, 0, 8)));
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2 tunnel");
+    rig.update(1, "", "", "20 c000024e");
+    CHECK(rig.bift_entry(7) == "192.0.2.77 label 2000 via 10.0.1.2");
+}
+
 TEST_CASE("RFC 9793 5: a reflected next hop leads to the originator only if it cannot be a reflector's") {
     const std::string reflector = "20010db8000100000000000000000002";
     const std::string other = "20010db8000100000000000000000009";

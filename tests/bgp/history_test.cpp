@@ -26,6 +26,7 @@ Settings mixed_neighbors() {
 std::vector<std::string> outcome_of(Rig& rig) {
     rig.run(1s);
     std::vector<std::string> lines;
+    lines.reserve(destinations.size());
     for (const char* destination : destinations)
         lines.push_back(fmt::format("{} via {}", destination, rig.route(destination)));
     for (const uint16_t bfr_id : {2, 3, 300})

@@ -231,6 +231,20 @@ TEST_CASE("BGP: IPv6 routes travel in MP_REACH_NLRI and MP_UNREACH_NLRI (RFC 476
     CHECK(rig.wire(2).all(MessageType::update).back() == packed("0000 000d 800f0a 0002 01 30 20010db8ffff"));
 }
 
+TEST_CASE("BGP: a neighbour is sent its routes again when our address on its link changes") {
+    Settings settings = external_neighbors(2);
+    settings.networks = {prefix("2001:db8:ffff::/48")};
+    Rig rig(settings);
+    for (const int n : {1, 2}) rig.bring_up(n, "01 04 0002 00 01");
+    const size_t sent_to_other = rig.wire(2).messages.size();
+    rig.links[IfIndex(1)].addresses.at(1) = {prefix("2001:db8:1::7/64")};
+    rig.engine.set_links(rig.links, rig.now);
+    rig.run();
+    CHECK_THAT(rig.wire(1).all(MessageType::update).back(),
+               Catch::Matchers::Matches(".*20010db8000100000000000000000007.*3020010db8ffff.*"));
+    CHECK(rig.wire(2).messages.size() == sent_to_other);
+}
+
 TEST_CASE("BGP: faults that RFC 7606 treats as a withdrawal") {
     const std::string path = "400200";
     const std::string hop = "400304 0a000102";
