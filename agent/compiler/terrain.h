@@ -9,7 +9,7 @@
 namespace bierd::compiler {
 
 /// The way that other routers take to a prefix, as far as our view shows it. A prefix may leave an area at
-/// several border routers, and each router takes the nearest (RFC 8518).
+/// several border routers, and each router takes the nearest.
 class Terrain {
 public:
     struct Neighbor {

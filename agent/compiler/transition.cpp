@@ -73,7 +73,8 @@ public:
             reach_.emplace(network.view.announcements[at].prefix.address, &network.view.reach[at]);
     }
 
-    bool leads_downstream(const bier::NextHop& repair, const IpAddress& bfer) {
+    bool may_stay(const PathChoice& path, const IpAddress& bfer) {
+        const bier::NextHop& repair = *path.backup;
         if (!reach_.contains(repair.bfr_nbr) || !reach_.contains(bfer)) return false;
         const underlay::Reach& release = *reach_.at(repair.bfr_nbr);
         const underlay::Reach& destination = *reach_.at(bfer);
@@ -82,8 +83,12 @@ public:
             if (network_.view.topologies[exit.topology].mt_id != network_.sub_domain.mt_id) return false;
             Terrain::Area& area = terrain_.area(exit.topology);
             const auto vertex = area.owner_of(release);
-            return vertex && (repair.tunnel || area.neighbor_at(repair.gateway) != nullptr) &&
-                   area.distance(*vertex, destination) < area.distance(area.paths().root(), destination);
+            if (!vertex || (!repair.tunnel && area.neighbor_at(repair.gateway) == nullptr)) return false;
+            const underlay::Cost ours = area.distance(area.paths().root(), destination);
+            const underlay::Cost onward = area.distance(*vertex, destination);
+            // A repair of the link alone counts on the router behind it, whose death the view may not show
+            // yet.
+            return onward < ours && (path.protects_node || area.paths().distance(*vertex) + onward == ours);
         });
     }
 
@@ -116,7 +121,7 @@ bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
         return std::ranges::all_of(then, [&](const PathChoice& path) {
             const bier::NextHop& taken = has_failed(path) ? *path.backup : path.primary;
             return std::ranges::count(now, taken, &PathChoice::primary) != 0 ||
-                   (has_failed(path) && judge_of(bifts.sub_domain).leads_downstream(taken, entry.bfr_prefix));
+                   (has_failed(path) && judge_of(bifts.sub_domain).may_stay(path, entry.bfr_prefix));
         });
     };
     return merge_tables(next, current, keep);

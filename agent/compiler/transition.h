@@ -17,7 +17,8 @@ struct Network {
 /// `next`, but where `current` is repairing around a gateway in `down`, that repair stays: the path that
 /// `next` would take instead may lead to a router that still sends the packet back. It stays only if, in the
 /// new view, it hands the packet to a router nearer to the BFER. Two routers that repair toward each other
-/// cannot both find that, so no loop is held.
+/// cannot both find that, so no loop is held. A repair that protects only the link must also lie on a new
+/// shortest path.
 bier::Tables keep_repairs(const bier::Tables& next, const bier::Tables& current,
                           const std::set<Gateway>& down, std::span<const Network> networks);
 

@@ -7,9 +7,9 @@ namespace bierd::router {
 namespace {
 
 std::string remedy_for(bier::Fault fault) {
-    const std::string reason = to_string(fault);
     if (fault == bier::Fault::duplicate_bfr_id) return "give each router a bfr-id of its own";
-    if (reason.starts_with("mt-id")) return "give the sub-domain the same mt-id on every router";
+    if (fault == bier::Fault::mt_id_invalid || fault == bier::Fault::mt_id_mismatch)
+        return "give the sub-domain the same mt-id on every router";
     if (fault == bier::Fault::bar_mismatch || fault == bier::Fault::ipa_mismatch)
         return "give the sub-domain the same bar and ipa on every router";
     return "correct the BIER configuration of that router";

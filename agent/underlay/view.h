@@ -55,8 +55,7 @@ struct Reach {
     /// routers. The compiler takes all that belong to a sub-domain's MT-ID as equal in cost.
     std::vector<Place> exits;
     /// For each topology that has a route to the prefix: every vertex whose advertisement a router in that
-    /// area or level could choose by cost alone, the exits among them. Backups are judged by these (RFC
-    /// 8518).
+    /// area or level could choose by cost alone, the exits among them. Backups are judged by these.
     std::vector<Advertiser> advertisers;
     std::vector<NamedNeighbor> neighbors;
 };
