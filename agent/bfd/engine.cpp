@@ -78,9 +78,9 @@ void Engine::receive(const Datagram& datagram, Time now) {
     const auto delivered = deliver(datagram, now);
     if (delivered) return;
     const Error& error = delivered.error();
-    rejected_.count(error.reason);
+    rejected_.count(to_string(error.reason));
     // A peer often starts its session before we do, or still has that of our predecessor.
-    if (error.reason == "no-session") return;
+    if (error.reason == Reason::no_session) return;
     log::warning("bfd: a packet from {} on {} is dropped: {}", datagram.peer.address,
                  name_of(datagram.peer.interface, links_), error.message);
     if (const auto found = peers_.find(datagram.peer); found != peers_.end())
@@ -89,7 +89,7 @@ void Engine::receive(const Datagram& datagram, Time now) {
 
 Result<> Engine::deliver(const Datagram& datagram, Time now) {
     // RFC 5881 §5
-    if (datagram.ttl != single_hop_ttl) return fail("bad-ttl", "its TTL is {}, not 255", datagram.ttl);
+    if (datagram.ttl != single_hop_ttl) return fail(Reason::bad_ttl, "its TTL is {}, not 255", datagram.ttl);
     const auto control = Control::decode(datagram.payload);
     if (!control) return std::unexpected(control.error());
 
@@ -101,11 +101,11 @@ Result<> Engine::deliver(const Datagram& datagram, Time now) {
                known != discriminators_.end()) {
         found = peers_.find(known->second);
     }
-    if (found == peers_.end()) return fail("no-session", "there is no such session");
+    if (found == peers_.end()) return fail(Reason::no_session, "there is no such session");
     auto& [gateway, peer] = *found;
     if (gateway.interface != datagram.peer.interface ||
         gateway.address.family() != datagram.peer.address.family())
-        return fail("wrong-path", "its session is with {} on {}", gateway.address,
+        return fail(Reason::wrong_path, "its session is with {} on {}", gateway.address,
                     name_of(gateway.interface, links_));
 
     peer.refusal.clear();

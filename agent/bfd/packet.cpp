@@ -52,15 +52,17 @@ Result<Control> Control::decode(ByteView bytes) {
     control.required_min_rx = Interval(in.u32());
 
     if (length < control_size || length > bytes.size())
-        return fail("bad-length", "it claims {} bytes and has {}", length, bytes.size());
-    if (first >> 5 != version) return fail("bad-version", "version {} is not 1", first >> 5);
-    if (control.detect_multiplier == 0) return fail("zero-multiplier", "its multiplier is zero");
-    if ((flags & multipoint_bit) != 0) return fail("multipoint", "its multipoint bit is set");
-    if (control.my_discriminator == 0) return fail("zero-discriminator", "its own discriminator is zero");
+        return fail(Reason::bad_length, "it claims {} bytes and has {}", length, bytes.size());
+    if (first >> 5 != version) return fail(Reason::bad_version, "version {} is not 1", first >> 5);
+    if (control.detect_multiplier == 0) return fail(Reason::zero_multiplier, "its multiplier is zero");
+    if ((flags & multipoint_bit) != 0) return fail(Reason::multipoint, "its multipoint bit is set");
+    if (control.my_discriminator == 0)
+        return fail(Reason::zero_discriminator, "its own discriminator is zero");
     if (control.your_discriminator == 0 && control.state > State::down)
-        return fail("zero-discriminator", "it is in state {} without our discriminator", control.state);
+        return fail(Reason::zero_discriminator, "it is in state {} without our discriminator", control.state);
     if ((flags & authentication_bit) != 0)
-        return fail("authentication-present", "it is authenticated, and bierd's BFD has no authentication");
+        return fail(Reason::authentication_present,
+                    "it is authenticated, and bierd's BFD has no authentication");
     return control;
 }
 

@@ -4,7 +4,7 @@
 #include <chrono>
 
 #include "base/bytes.h"
-#include "base/result.h"
+#include "bfd/reason.h"
 
 namespace bierd::bfd {
 

@@ -91,14 +91,15 @@ Result<Doubt> GroupTable::apply(const Record& record, const Arrival& arrival) {
 
     Doubt doubt = follow_record(state, record.type, listed, arrival.now + arrival.membership_interval);
     if (before == nullptr && !state.empty() && memberships_.size() >= arrival.max_groups) {
-        return fail("group-limit", "the join of {} by {} is refused: the limit on groups is reached",
+        return fail(Reason::group_limit, "the join of {} by {} is refused: the limit on groups is reached",
                     record.group, arrival.sender);
     }
     const size_t has = state.source_timers.size();
     const size_t allowed = std::max(max_sources_per_group, sources_per_group_allowed * arrival.max_groups);
     if (has > had && (has > max_sources_per_group || source_count_ - had + has > allowed)) {
-        return fail("source-limit", "more sources of {} from {} are refused: the limit on sources is reached",
-                    record.group, arrival.sender);
+        return fail(Reason::source_limit,
+                    "more sources of {} from {} are refused: the limit on sources is reached", record.group,
+                    arrival.sender);
     }
     state.reported_by = arrival.sender;
     store(key, std::move(state));

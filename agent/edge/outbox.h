@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/report.h"
 #include "bier/header.h"
+#include "edge/reason.h"
 
 namespace bierd::edge {
 
@@ -25,9 +26,10 @@ struct Outbox {
     Tally rejected;
 
     void reject(std::string_view place, const Error& error) {
-        rejected.count(error.reason);
+        rejected.count(to_string(error.reason));
         // Two lines with a rate limit each, so that a flood of bad packets cannot hide a refusal.
-        if (error.reason.ends_with("-limit")) {
+        if (error.reason == Reason::group_limit || error.reason == Reason::source_limit ||
+            error.reason == Reason::router_limit) {
             log::warning("{}: {}", place, error.message);
         } else {
             log::warning("{}: ignored: {}", place, error.message);

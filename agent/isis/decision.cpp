@@ -43,7 +43,7 @@ struct Best {
     std::vector<Place> exits;
     /// What one of the exits says about the prefix. It takes several entries if it has many sub-domains.
     std::vector<const IpReach*> entries;
-    Place speaker;
+    Place chosen;  ///< That exit.
     uint64_t owner = 0;
     std::vector<OwnWord> own_words;  ///< Whether or not they are the best.
 
@@ -70,12 +70,12 @@ struct Best {
             own_words, exits,
             [](const OwnWord& own, const Place& exit) { return own.place.topology == exit.topology; });
         if (word == own_words.end()) return;
-        speaker = word->place;
+        chosen = word->place;
         owner = word->owner;
-        exits = {speaker};
+        exits = {chosen};
         entries.clear();
         for (const OwnWord& each : own_words) {
-            if (each.place == speaker) add_entry(*each.entry);
+            if (each.place == chosen) add_entry(*each.entry);
         }
     }
 
@@ -175,9 +175,9 @@ private:
         // Of equal exits, one that has dropped the BIER sub-TLVs does not speak for the prefix.
         if (best.entries.empty() || (!best.has_bier() && !reach.advertisements.empty())) {
             best.entries = {&reach};
-            best.speaker = place;
+            best.chosen = place;
             best.owner = owner;
-        } else if (best.speaker == place) {
+        } else if (best.chosen == place) {
             best.add_entry(reach);
         }
     }

@@ -110,7 +110,7 @@ TEST_CASE("a renewal changes no flow, and too many sources change nothing") {
     for (uint32_t i = 0; i < GroupTable::max_sources_per_group; ++i)
         many.sources.push_back(IpAddress::v4(1000 + i));
     CHECK(t.table.apply(many, {.membership_interval = 1s, .max_groups = 10}).error().reason ==
-          "source-limit");
+          Reason::source_limit);
     CHECK(t.state() == "IN a101");
     CHECK(t.changed.empty());
 }

@@ -7,7 +7,7 @@
 namespace bierd::edge {
 namespace {
 
-Result<Settings> read_section(std::string_view text) {
+bierd::Result<Settings> read_section(std::string_view text) {
     yaml::Errors errors("f");
     const auto settings = config::edge_section().read(yaml::parse(text, errors), errors);
     if (!settings) return fail("invalid", "{}", join(errors.lines(), "\n"));

@@ -86,19 +86,19 @@ TEST_CASE("a report that is cut short or damaged is refused") {
     for (const auto& [family, whole] :
          {std::pair(Family::ipv4, igmp_report), std::pair(Family::ipv6, mld_report)}) {
         for (size_t size = 0; size < whole.size(); ++size) {
-            REQUIRE(decode(family, ByteView(whole).first(size)).error().reason == "truncated");
+            REQUIRE(decode(family, ByteView(whole).first(size)).error().reason == Reason::truncated);
         }
         Bytes damaged = whole;
         damaged.back() ^= 1;
-        CHECK(decode(family, damaged).error().reason == "bad-checksum");
+        CHECK(decode(family, damaged).error().reason == Reason::bad_checksum);
     }
     const auto refusal = [](const Record& record) {
         return igmp::decode(encode({.destination = ip("224.0.0.22"), .body = Report{{record}}}))
             .error()
             .reason;
     };
-    CHECK(refusal({RecordType::to_exclude, ip("10.1.1.1")}) == "bad-group");
-    CHECK(refusal({RecordType::allow, ip("239.1.1.1"), {ip("239.2.2.2")}}) == "bad-source");
+    CHECK(refusal({RecordType::to_exclude, ip("10.1.1.1")}) == Reason::bad_group);
+    CHECK(refusal({RecordType::allow, ip("239.1.1.1"), {ip("239.2.2.2")}}) == Reason::bad_source);
 }
 
 TEST_CASE("an overlay report carries the BIER extension, TTL 64 and no Router Alert") {
@@ -132,7 +132,7 @@ TEST_CASE("an overlay report carries the BIER extension, TTL 64 and no Router Al
         bare.extensions.clear();
         packet.payload = encode(bare);
     }
-    CHECK(channel.accept(packet).error().reason == "overlay-bad-extension");
+    CHECK(channel.accept(packet).error().reason == Reason::overlay_bad_extension);
 }
 
 TEST_CASE("a hello is a Multicast Router Advertisement with a trailer") {
@@ -151,7 +151,7 @@ TEST_CASE("a hello is a Multicast Router Advertisement with a trailer") {
     CHECK(read == hello);
     CHECK(Hello::decode(hello.encode(), Family::ipv4).value() == hello);
     CHECK(Hello::decode(ByteView(trailer).first(trailer.size() - 1), Family::ipv4).error().reason ==
-          "bad-hello");
+          Reason::bad_hello);
 }
 
 }  // namespace

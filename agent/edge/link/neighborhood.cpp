@@ -23,7 +23,7 @@ Result<> Neighborhood::hear(const IpAddress& sender, const Hello& hello, Time no
     if (id == election_.self().id) return {};
     const bool is_new = !peers_.contains(id);
     if (is_new && peers_.size() >= max_peers) {
-        return fail("router-limit", "router {} is ignored: a link may have {} others", id.router_id,
+        return fail(Reason::router_limit, "router {} is ignored: a link may have {} others", id.router_id,
                     max_peers);
     }
     Peer& peer = peers_[id];

@@ -27,12 +27,12 @@ std::optional<IpAddress> address_on(const Link& link, Family family) {
 /// RFC 9776 §4 and RFC 9777 §5: nothing from beyond the link.
 Result<> check_on_link(const Message& message) {
     if (message.ttl != 1)
-        return fail("bad-ttl", "a message from {} has TTL {}, not 1", message.source, message.ttl);
+        return fail(Reason::bad_ttl, "a message from {} has TTL {}, not 1", message.source, message.ttl);
     if (message.source.is_v4()) return {};
     if (!message.router_alert)
-        return fail("no-router-alert", "MLD from {} lacks the Router Alert", message.source);
+        return fail(Reason::no_router_alert, "MLD from {} lacks the Router Alert", message.source);
     if (!message.source.is_link_local()) {
-        return fail("not-link-local", "MLD from {}, which is not a link-local address", message.source);
+        return fail(Reason::not_link_local, "MLD from {}, which is not a link-local address", message.source);
     }
     return {};
 }
@@ -94,7 +94,8 @@ Result<> Segment::process(Message& message, bool outgoing, size_t room, Time now
     const OverlaySettings& overlay = shared_.settings.overlay;
     if (overlay.owns(message.destination) ||
         std::ranges::count(message.extensions, overlay.extension_type, &Extension::type) > 0) {
-        return fail("overlay-from-outside", "an overlay message from {}, outside the domain", message.source);
+        return fail(Reason::overlay_from_outside, "an overlay message from {}, outside the domain",
+                    message.source);
     }
 
     if (const auto* advertisement = std::get_if<RouterAdvertisement>(&message.body)) {
@@ -102,8 +103,8 @@ Result<> Segment::process(Message& message, bool outgoing, size_t room, Time now
         if (message.ttl != 1) return check_on_link(message);
         // No router forwards this group, whereas a unicast from afar can arrive with a TTL of 1.
         if (message.destination != all_snoopers(family_)) {
-            return fail("bad-hello", "a hello from {} is sent to {}, not to all snoopers", message.source,
-                        message.destination);
+            return fail(Reason::bad_hello, "a hello from {} is sent to {}, not to all snoopers",
+                        message.source, message.destination);
         }
         const auto hello = Hello::decode(advertisement->trailer, family_);
         if (!hello) return std::unexpected(hello.error());
@@ -139,12 +140,12 @@ Result<> Segment::process(Message& message, bool outgoing, size_t room, Time now
 
 Result<> Segment::process(const Record& record, const GroupTable::Arrival& arrival) {
     if (shared_.settings.overlay.owns(record.group)) {
-        return fail("overlay-from-outside", "{} reports {}, a group of the overlay", arrival.sender,
+        return fail(Reason::overlay_from_outside, "{} reports {}, a group of the overlay", arrival.sender,
                     record.group);
     }
     const bool older = arrival.version != Version::igmp_v3;
     if (shared_.settings.strict_ssm && record.group.is_source_specific() && (record.excludes() || older)) {
-        return fail("any-source-in-ssm", "{} reports {} without naming a source (RFC 4607 §5.2)",
+        return fail(Reason::any_source_in_ssm, "{} reports {} without naming a source (RFC 4607 §5.2)",
                     arrival.sender, record.group);
     }
     const auto doubt = table_.apply(record, arrival);

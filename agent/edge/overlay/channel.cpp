@@ -60,13 +60,14 @@ Result<Channel::Received> Channel::accept(const bier::Packet& packet) const {
     const OverlayGroups& groups = settings_.groups(family_);
     if (!(std::holds_alternative<Query>(message->body) && message->destination == groups.queries) &&
         !(std::holds_alternative<Report>(message->body) && message->destination == groups.reports)) {
-        return fail("overlay-bad-group", "the message from {} does not belong to the group {}",
+        return fail(Reason::overlay_bad_group, "the message from {} does not belong to the group {}",
                     message->source, message->destination);
     }
     // The older versions have no extensions, so they end here too.
     if (std::ranges::count(message->extensions, settings_.extension_type, &Extension::type) != 1) {
-        return fail("overlay-bad-extension", "the message from {} needs exactly one extension of type {}",
-                    message->source, settings_.extension_type);
+        return fail(Reason::overlay_bad_extension,
+                    "the message from {} needs exactly one extension of type {}", message->source,
+                    settings_.extension_type);
     }
     Reader in(std::ranges::find(message->extensions, settings_.extension_type, &Extension::type)->value);
     const bier::SubDomainId sub_domain(in.u8());
@@ -74,7 +75,7 @@ Result<Channel::Received> Channel::accept(const bier::Packet& packet) const {
     const Bfer from{sub_domain, bier::BfrId(in.u16())};
     if (!in.ok() || in.remaining() % address_size(family_) != 0 || from.id == bier::no_bfr_id ||
         from != Bfer{packet.sub_domain, packet.header.bfir_id}) {
-        return fail("overlay-bad-extension",
+        return fail(Reason::overlay_bad_extension,
                     "the extension from {} is malformed or contradicts the BIER header", message->source);
     }
     const IpAddress identity = identity_in(*message, settings_);

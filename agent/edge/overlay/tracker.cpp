@@ -77,9 +77,9 @@ void Tracker::hear(const Bfer& from, const IpAddress& router, const Report& repo
         .max_groups = settings.max_memberships};
     for (const Record& record : report.records) {
         if (record.group.is_link_local_multicast() || settings.owns(record.group)) {
-            out_.reject(
-                "overlay",
-                fail("bad-group", "{} reports {}, which is never forwarded", router, record.group).error());
+            out_.reject("overlay", fail(Reason::bad_group, "{} reports {}, which is never forwarded", router,
+                                        record.group)
+                                       .error());
         } else if (const auto doubt = table_.apply(record, arrival)) {
             table_.lower({record.group, arrival.reporter}, *doubt, now);  // A BFER speaks only for itself.
         } else {

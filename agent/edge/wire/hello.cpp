@@ -51,7 +51,7 @@ bool Hello::is_in(ByteView trailer) {
 Result<Hello> Hello::decode(ByteView trailer, Family family) {
     Reader in(trailer);
     if (in.u32() != hello_magic || in.u8() != hello_version)
-        return fail("bad-hello", "unknown hello version");
+        return fail(Reason::bad_hello, "unknown hello version");
     const uint8_t flags = in.u8();
     const uint8_t merit = in.u8();
     Hello hello{.solicits = (flags & solicit_flag) != 0};
@@ -66,7 +66,7 @@ Result<Hello> Hello::decode(ByteView trailer, Family family) {
                  hello.page.count <= max_pages && hello.page.index < std::max<size_t>(hello.page.count, 1);
     while (valid && !in.empty()) valid = read_entry(in, family, hello.page.entries);
     if (!valid || !in.ok())
-        return fail("bad-hello", "the hello of {} is malformed", hello.candidate.id.router_id);
+        return fail(Reason::bad_hello, "the hello of {} is malformed", hello.candidate.id.router_id);
     return hello;
 }
 

@@ -1,8 +1,8 @@
 // What bierd routers on one link tell each other, in the trailer of a Multicast Router Advertisement.
 #pragma once
 
-#include "base/result.h"
 #include "base/time.h"
+#include "edge/reason.h"
 #include "edge/terms.h"
 
 namespace bierd::edge {

@@ -33,11 +33,12 @@ Result<ByteView> read_header(ByteView packet, Message& message) {
     in.skip(2);
     message.source = IpAddress::read(in, Family::ipv4);
     message.destination = IpAddress::read(in, Family::ipv4);
-    if (!in.ok() || total > packet.size()) return fail("truncated", "the IPv4 packet is cut short");
+    if (!in.ok() || total > packet.size()) return fail(Reason::truncated, "the IPv4 packet is cut short");
     if (first >> 4 != 4 || size < header_size || size > total || fragment || next != protocol) {
-        return fail("bad-ip-header", "not a whole IPv4 packet that holds IGMP");
+        return fail(Reason::bad_ip_header, "not a whole IPv4 packet that holds IGMP");
     }
-    if (internet_checksum(packet.first(size)) != 0) return fail("bad-checksum", "wrong IPv4 header checksum");
+    if (internet_checksum(packet.first(size)) != 0)
+        return fail(Reason::bad_checksum, "wrong IPv4 header checksum");
     message.router_alert = in.sub(size - header_size).u32() == router_alert;
     return in.bytes(total - size);
 }
@@ -50,8 +51,8 @@ Result<> read_body(ByteView payload, Message& message) {
     const bool known = type == query || type == v1_report || type == v2_report || type == v2_leave ||
                        type == v3_report || type == advertisement;
     if (in.ok() && !known) return {};
-    if (payload.size() < 8) return fail("truncated", "the IGMP message is shorter than 8 bytes");
-    if (internet_checksum(payload) != 0) return fail("bad-checksum", "wrong IGMP checksum");
+    if (payload.size() < 8) return fail(Reason::truncated, "the IGMP message is shorter than 8 bytes");
+    if (internet_checksum(payload) != 0) return fail(Reason::bad_checksum, "wrong IGMP checksum");
     if (type == v3_report) return layout::read_report(in, Family::ipv4, message);
     if (type == advertisement) {
         layout::read_advertisement(in, message);

@@ -14,17 +14,17 @@ constexpr uint8_t advertisement_interval = 4;
 
 Result<> check_group(const IpAddress& group) {
     if (group.is_multicast()) return {};
-    return fail("bad-group", "{} is not a multicast group", group);
+    return fail(Reason::bad_group, "{} is not a multicast group", group);
 }
 
 Result<std::vector<IpAddress>> read_sources(Reader& in, Family family, size_t count) {
     Reader list = in.sub(count * address_size(family));
-    if (!in.ok()) return fail("truncated", "the message ends before its last record or source");
+    if (!in.ok()) return fail(Reason::truncated, "the message ends before its last record or source");
     std::vector<IpAddress> sources;
     while (!list.empty()) {
         const IpAddress& source = sources.emplace_back(IpAddress::read(list, family));
         if (source.is_multicast() || source.is_unspecified()) {
-            return fail("bad-source", "{} cannot be a source", source);
+            return fail(Reason::bad_source, "{} cannot be a source", source);
         }
     }
     return sources;
@@ -109,7 +109,7 @@ Result<> read_report(Reader& in, Family family, Message& message) {
         if (auto valid = check_group(group); !valid) return valid;
         report.records.push_back({type, group, std::move(*sources)});
     }
-    if (!in.ok()) return fail("truncated", "the report ends within a record");
+    if (!in.ok()) return fail(Reason::truncated, "the report ends within a record");
     if ((flags & extension_flag) != 0) message.extensions = read_extensions(in);
     message.body = std::move(report);
     return {};

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/address.h"
-#include "base/result.h"
 #include "base/time.h"
+#include "edge/reason.h"
 
 namespace bierd::edge {
 

@@ -36,15 +36,16 @@ Result<ByteView> read_header(ByteView packet, Message& message) {
         next = payload.u8();
         message.router_alert = has_router_alert(payload.sub(6 + 8 * payload.u8()));
     }
-    if (!payload.ok()) return fail("truncated", "the IPv6 packet is cut short");
-    if (version != 6 || next != icmpv6) return fail("bad-ip-header", "not an IPv6 packet that holds ICMPv6");
+    if (!payload.ok()) return fail(Reason::truncated, "the IPv6 packet is cut short");
+    if (version != 6 || next != icmpv6)
+        return fail(Reason::bad_ip_header, "not an IPv6 packet that holds ICMPv6");
     return payload.rest();
 }
 
 Result<> read_body(ByteView payload, Message& message) {
-    if (payload.size() < 8) return fail("truncated", "the ICMPv6 message is shorter than 8 bytes");
+    if (payload.size() < 8) return fail(Reason::truncated, "the ICMPv6 message is shorter than 8 bytes");
     if (internet_checksum(message.source, message.destination, icmpv6, payload) != 0) {
-        return fail("bad-checksum", "wrong ICMPv6 checksum");
+        return fail(Reason::bad_checksum, "wrong ICMPv6 checksum");
     }
     Reader in(payload);
     const uint8_t type = in.u32() >> 24;
@@ -54,7 +55,7 @@ Result<> read_body(ByteView payload, Message& message) {
 
     const uint16_t code = in.u32() >> 16;
     const IpAddress group = IpAddress::read(in, Family::ipv6);
-    if (!in.ok()) return fail("truncated", "the MLD message is shorter than 24 bytes");
+    if (!in.ok()) return fail(Reason::truncated, "the MLD message is shorter than 24 bytes");
     if (type != query) {
         return layout::read_older_report(group,
                                          type == v1_done ? RecordType::to_include : RecordType::is_exclude,
