@@ -5,6 +5,7 @@ option(BIERD_UNITY "Compile each library as one source, which halves a clean bui
 option(BIERD_WERROR "Treat compiler warnings as errors" OFF)
 option(BIERD_TESTS "Build the tests and bierbench" ON)
 option(BIERD_SANITIZE "Build with ASan and UBSan, and with clang also the libFuzzer targets" OFF)
+option(BIERD_SANITIZE_THREADS "Build with TSan" OFF)
 option(BIERD_FUZZ "Let the fuzzers see coverage in the libraries, which a replay of a corpus does without" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
