@@ -222,6 +222,16 @@ def test_hellos_pass_a_multicast_filter_and_malformed_pdus_change_nothing(networ
     assert router.next_hops()[2] == hops
 
 
+def test_an_ignored_advertisement_is_logged(make_lab):
+    lab = make_lab(
+        {"underlay": "isis", "nodes": {"a": {"bfr-id": 1}, "b": {"bfr-id": 2}}, "links": [["a", "b"]]}
+    )
+    config = lab["b"].read_config()
+    config["sub-domains"][0]["bar"] = 1
+    lab["b"].reload(config)
+    wait_for(lambda: "isis: ignoring" in lab["a"].log(), "the log line")
+
+
 def test_a_router_that_is_given_the_bfr_id_of_another_withholds_it(make_lab):
     lab = make_lab(
         {

@@ -65,7 +65,7 @@ bool Audit::is_a_loop(const Journey& journey) const {
 }
 
 void Audit::check_loop() {
-    if (loop_ && world_.now() > std::max(loop_->first, world_.last_spf()) + longest_loop)
+    if (loop_ && world_.now() > std::max({loop_->first, world_.last_spf(), loops_count_from_}) + longest_loop)
         note("held loop: " + loop_->second.describe());
 }
 
@@ -94,11 +94,13 @@ std::optional<std::string> Audit::unexplained_loss() const {
 
 bool Audit::is_explained(size_t source, size_t receiver, const Delivery& delivery) const {
     const Design& design = world_.design();
-    for (const Journey& journey : delivery.journeys) {
-        const std::vector<Problem> problems = world_.problems_of(journey.routers.back());
-        if (!journey.arrived() && std::ranges::count(problems, "route-overridden", &Problem::kind) != 0)
-            return true;
-    }
+    const auto meets_foreign_route = [&](const Journey& journey) {
+        return !journey.arrived() && std::ranges::count(world_.problems_of(journey.routers.back()),
+                                                        "route-overridden", &Problem::kind) != 0;
+    };
+    if (std::ranges::any_of(delivery.journeys, meets_foreign_route) ||
+        std::ranges::any_of(world_.joins_between(receiver, source), meets_foreign_route))
+        return true;
     if (!has_mismatched_ranges(design)) return false;
     std::set<size_t> on_path(design.sites[source].begin(), design.sites[source].end());
     on_path.insert(design.sites[receiver].begin(), design.sites[receiver].end());

@@ -8,6 +8,8 @@ namespace {
 using bier::Protocol;
 
 constexpr underlay::BfdTimers bfd_timers{10ms, 3};
+/// So few that events land in the middle of BGP's work.
+constexpr size_t routes_per_step = 4;
 
 IpAddress address_in(Family family, uint32_t network, uint32_t host) {
     if (family == Family::ipv4) return IpAddress::v4(0x0a00'0000 + (network << 8) + host);
@@ -140,7 +142,7 @@ private:
     }
 
     bgp::Settings external_bgp() const {
-        bgp::Settings settings{.as = uint32_t(65001 + router_)};
+        bgp::Settings settings{.as = uint32_t(65001 + router_), .routes_per_step = routes_per_step};
         for (const Port& port : ports_) {
             for (const auto& end : port.wire.ends) {
                 if (end.router == router_) continue;
@@ -158,7 +160,7 @@ private:
     }
 
     bgp::Settings internal_bgp() const {
-        bgp::Settings settings{.as = 65000};
+        bgp::Settings settings{.as = 65000, .routes_per_step = routes_per_step};
         for (size_t other = 0; other < design_.routers.size(); ++other) {
             const bool is_reflector = design_.routers[other].is_reflector;
             if (other == router_ || !(own_.is_reflector || is_reflector)) continue;

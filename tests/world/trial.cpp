@@ -68,8 +68,11 @@ private:
         const bool silently = random_.chance(0.3);
         ++failures_;
         const auto has_lan = [&](size_t wire) { return design().wires[wire].lan; };
-        if (!design().has_bfd && (silently || std::ranges::any_of(wires_of(router), has_lan)))
+        if (!design().has_bfd && (silently || std::ranges::any_of(wires_of(router), has_lan))) {
             ++unnoticed_failures_;
+            // BGP has no SPF, and hears no withdrawal on a session that it takes to be alive.
+            if (design().sub_domains[0].underlay == bier::Protocol::bgp) audit_.excuse_loops_for(3s);
+        }
         if (random_.chance(0.4)) {
             note(fmt::format("r{} dies{}", router, silently ? " silently" : ""));
             world_.power_off(router, silently);

@@ -270,6 +270,22 @@ Delivery World::send_from(size_t site, uint32_t entropy) const {
     return delivery;
 }
 
+std::vector<Journey> World::joins_between(size_t from_site, size_t to_site) const {
+    std::vector<Journey> journeys;
+    for (const size_t from : design_.sites[from_site]) {
+        const Plane* plane = cabling_.machines[from].own_plane();
+        for (const bier::Bifts& bifts : plane != nullptr ? *plane->tables : bier::Tables()) {
+            for (const size_t to : design_.sites[to_site]) {
+                const auto& members = design_.routers[to].members;
+                if (!members.contains(bifts.sub_domain.value)) continue;
+                const bier::BfrId id(members.at(bifts.sub_domain.value).bfr_id);
+                journeys.push_back(cabling_.follow_bit(from, *plane, bifts.sub_domain, bifts.bsl, id, 0));
+            }
+        }
+    }
+    return journeys;
+}
+
 void World::deliver(const Machine& machine, const IpAddress& source, std::optional<size_t> except_site,
                     Delivery& delivery) const {
     const bier::Flow* flow = flow_for(*machine.live_plane(), group(), source);

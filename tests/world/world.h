@@ -37,6 +37,8 @@ public:
 
     bool is_member(size_t site) const { return members_.contains(site); }
     Delivery send_from(size_t site, uint32_t entropy) const;
+    /// The ways that joins take, from the routers of one site to those of another.
+    std::vector<Journey> joins_between(size_t from_site, size_t to_site) const;
     /// What `doctor` would say, short of the settings of the machine.
     std::vector<Problem> problems_of(size_t router) const;
     Time last_spf() const;
