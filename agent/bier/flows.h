@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/link.h"
+#include "base/time.h"
 #include "bier/types.h"
 
 namespace bierd::bier {
@@ -39,10 +40,13 @@ struct Flow {
 /// Flows that are new or different, and those that are gone (no value).
 using FlowChanges = std::map<FlowKey, std::optional<Flow>>;
 
+/// Where another router stands by, the kernel stays the forwarder for this long after the agent has died.
+inline constexpr Duration forwarder_lease = 3s;
+
 struct EdgeRoles {
     /// Where this router forwards what sources on the link send. Elsewhere another router does.
     std::set<std::pair<IfIndex, Family>> designated;
-    /// Those of them on which another router stands by. They lapse 3 s after the agent dies.
+    /// Those of them on which another router stands by. They are held by the lease.
     std::set<std::pair<IfIndex, Family>> shared;
     /// BIER packets for these groups go up to the agent, and they are never taken from an edge interface.
     /// At most two for each family.

@@ -6,7 +6,6 @@
 namespace bierd::router {
 namespace {
 
-constexpr Duration lease_time = 3s;
 constexpr Duration lease_renewal = 500ms;
 
 }  // namespace
@@ -76,7 +75,7 @@ void Overlays::renew_lease(Time now) {
     const bool is_shared = !written_roles_.shared.empty();
     // An earlier process's lease is left to run out, if another router has become the forwarder meanwhile.
     if (is_shared || has_taken_over_)
-        context_.commands.emplace_back(command::SetLease{is_shared ? now + lease_time : never});
+        context_.commands.emplace_back(command::SetLease{is_shared ? now + bier::forwarder_lease : never});
     renew_lease_at_ = is_shared ? now + lease_renewal : never;
 }
 

@@ -197,6 +197,19 @@ TEST_CASE("a restart loses nothing, and goes through its phases") {
     CHECK(network.worst_loss() == 0s);
 }
 
+TEST_CASE("a router that starts beside a standby waits for the lease of a forwarder that has crashed") {
+    Design design = line({1, 2, 3, 4});
+    design.sites = {{0}, {1, 2, 3}};
+    design.link(0, 3);
+    Network network(design);
+    network.world.stop(1);
+    network.audit.settle();
+    network.world.restart(2, false, 20s);
+    network.world.power_on(1);
+    network.audit.settle();
+    CHECK(network.copies(1, 0) == 1);
+}
+
 TEST_CASE("a reloaded router id reaches the edge") {
     Design design = line({1, 2, 3});
     design.sites = {{0}, {1, 2}};

@@ -5,7 +5,7 @@
 namespace bierd::world {
 namespace {
 
-constexpr uint32_t entropies = 2;
+constexpr uint32_t entropies = 4;
 /// For the next SPF to come (RFC 8405's long delay, and MinLSInterval), and for the slowest router to commit.
 constexpr Duration longest_loop = 250ms;
 /// Longer than a dead interval and a repair.
@@ -40,7 +40,7 @@ void Audit::probe() {
             }
             for (size_t site = 0; site < sites; ++site) {
                 const unsigned copies = delivery.copies[site] + (site == source ? 1 : 0);
-                if (copies > 1)
+                if (copies > 1 && !world_.has_orphaned_forwarder())
                     note(fmt::format("duplicate: site {} gets {} copies from site {}", site, copies, source));
                 if (copies == 0 && world_.is_member(site)) {
                     lost_since_.try_emplace({source, site, entropy}, world_.now());
@@ -60,12 +60,13 @@ bool Audit::is_a_loop(const Journey& journey) const {
         const router::Router* router = world_.cabling().machines[at].router();
         return router != nullptr && router->phase() == router::Phase::forwarding;
     };
+    if (world_.now() < failure_noticed_at_ && world_.cabling().dead_machines.contains(journey.target)) return false;
     return (journey.end == Journey::End::looped || journey.end == Journey::End::returned_to_sender) &&
            std::ranges::all_of(journey.routers, is_forwarding);
 }
 
 void Audit::check_loop() {
-    if (loop_ && world_.now() > std::max({loop_->first, world_.last_spf(), loops_count_from_}) + longest_loop)
+    if (loop_ && world_.now() > std::max(loop_->first, world_.last_spf()) + longest_loop)
         note("held loop: " + loop_->second.describe());
 }
 
@@ -87,6 +88,9 @@ std::optional<std::string> Audit::unexplained_loss() const {
             continue;
         std::string text = fmt::format("black hole: site {} gets nothing from site {}", receiver, source);
         for (const Journey& journey : delivery.journeys) text += "; " + journey.describe();
+        for (size_t router = 0; router < world_.design().routers.size(); ++router) {
+            for (const Problem& problem : world_.problems_of(router)) text += fmt::format("\ndoctor at r{}: {}", router, problem.message);
+        }
         return text;
     }
     return std::nullopt;
@@ -94,12 +98,11 @@ std::optional<std::string> Audit::unexplained_loss() const {
 
 bool Audit::is_explained(size_t source, size_t receiver, const Delivery& delivery) const {
     const Design& design = world_.design();
-    const auto meets_foreign_route = [&](const Journey& journey) {
-        return !journey.arrived() && std::ranges::count(world_.problems_of(journey.routers.back()),
-                                                        "route-overridden", &Problem::kind) != 0;
+    const auto has_foreign_route = [&](size_t router) {
+        return std::ranges::count(world_.problems_of(router), "route-overridden", &Problem::kind) != 0;
     };
-    if (std::ranges::any_of(delivery.journeys, meets_foreign_route) ||
-        std::ranges::any_of(world_.joins_between(receiver, source), meets_foreign_route))
+    const auto meets_one = [&](const Journey& journey) { return !journey.arrived() && has_foreign_route(journey.routers.back()); };
+    if (std::ranges::any_of(delivery.journeys, meets_one) || std::ranges::any_of(world_.joins_between(receiver, source), meets_one))
         return true;
     if (!has_mismatched_ranges(design)) return false;
     std::set<size_t> on_path(design.sites[source].begin(), design.sites[source].end());

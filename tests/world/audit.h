@@ -19,7 +19,8 @@ public:
     /// `doctor` on the way names the cause.
     void settle();
     void expect_no_findings();
-    void excuse_loops_for(Duration time) { loops_count_from_ = world_.now() + time; }
+    /// Until then a protocol may itself loop toward a dead router, which some still take to be alive.
+    void failure_goes_unnoticed(Duration time) { failure_noticed_at_ = world_.now() + time; }
     /// For how long packets were lost since the last call.
     Losses take_losses();
     /// The first promise that was broken.
@@ -37,7 +38,7 @@ private:
     std::map<Losses::key_type, Time> lost_since_;
     Losses losses_;
     std::optional<std::pair<Time, Journey>> loop_;  ///< And since when there has been one.
-    Time loops_count_from_;
+    Time failure_noticed_at_;
     std::optional<std::string> fault_;
 };
 

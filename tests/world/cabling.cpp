@@ -23,6 +23,7 @@ public:
         journey_.routers = {from};
     }
 
+    void aim_at(size_t router) { journey_.target = router; }
     size_t at() const { return journey_.routers.back(); }
     const Machine& machine() const { return cabling_.machines[at()]; }
 
@@ -121,6 +122,10 @@ Journey Cabling::follow_unicast(size_t from, const IpAddress& source, const IpAd
 Journey Cabling::follow_bit(size_t from, const Plane& plane, bier::SubDomainId sub_domain, bier::Bsl bsl,
                             bier::BfrId id, uint32_t entropy) const {
     Traveller traveller(*this, from, entropy);
+    for (size_t router = 0; router < design.routers.size(); ++router) {
+        const auto& members = design.routers[router].members;
+        if (members.contains(sub_domain.value) && members.at(sub_domain.value).bfr_id == id.value) traveller.aim_at(router);
+    }
     std::vector<size_t> visited;
     for (const Plane* here = &plane;; here = traveller.machine().live_plane()) {
         if (holds(visited, traveller.at()))

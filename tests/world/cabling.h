@@ -14,6 +14,7 @@ struct Journey {
     End end = End::dropped;
     std::string_view why;
     std::vector<size_t> routers;  ///< From the first to where it ended.
+    size_t target = SIZE_MAX;     ///< Of a bit: the router that has its BFR-id.
 
     bool arrived() const { return end == End::arrived; }
     std::string describe() const;

@@ -110,7 +110,7 @@ private:
                                                                              .network = port.network(),
                                                                              .cost = uint16_t(port.cost),
                                                                              .hello_interval = 1s,
-                                                                             .dead_interval = 3s,
+                                                                             .dead_interval = dead_interval,
                                                                              .retransmit_interval = 1s,
                                                                              .bfd = bfd()};
             if (mt_id != 0 && port.wire.topology_cost)
@@ -131,7 +131,7 @@ private:
                                                                              .levels = level,
                                                                              .metric = port.cost,
                                                                              .hello_interval = 1s,
-                                                                             .hello_multiplier = 3,
+                                                                             .hello_multiplier = dead_interval / 1s,
                                                                              .hello_padding = false,
                                                                              .csnp_interval = 2s,
                                                                              .bfd = bfd()};
@@ -150,7 +150,7 @@ private:
                 neighbor.address =
                     address_in(Family::ipv4, wire_interface(port.number).value, end.router + 1);
                 neighbor.as = 65001 + end.router;
-                neighbor.hold_time = 3s;
+                neighbor.hold_time = dead_interval;
                 neighbor.bier = true;
                 neighbor.bfd = bfd();
             }

@@ -6,6 +6,9 @@
 
 namespace bierd::world {
 
+/// Also the holding time of IS-IS, and the hold time of EBGP.
+inline constexpr std::chrono::seconds dead_interval{3};
+
 struct Design {
     struct SubDomain {
         bier::Protocol underlay = bier::Protocol::ospfv2;

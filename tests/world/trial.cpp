@@ -70,8 +70,7 @@ private:
         const auto has_lan = [&](size_t wire) { return design().wires[wire].lan; };
         if (!design().has_bfd && (silently || std::ranges::any_of(wires_of(router), has_lan))) {
             ++unnoticed_failures_;
-            // BGP has no SPF, and hears no withdrawal on a session that it takes to be alive.
-            if (design().sub_domains[0].underlay == bier::Protocol::bgp) audit_.excuse_loops_for(3s);
+            audit_.failure_goes_unnoticed(dead_interval);
         }
         if (random_.chance(0.4)) {
             note(fmt::format("r{} dies{}", router, silently ? " silently" : ""));
@@ -172,10 +171,19 @@ void bring_up(World& world, Audit& audit) {
 }
 
 Duration excess_loss(const Audit::Losses& with, const Audit::Losses& without) {
-    Duration worst{};
-    for (const auto& [flow, lost] : with)
-        worst = std::max(worst, lost - (without.contains(flow) ? without.at(flow) : 0s));
-    return worst;
+    // Which entropy takes which of the equal paths is chance, so each receiver's worst counts.
+    const auto worst_of = [](const Audit::Losses& losses) {
+        std::map<std::pair<size_t, size_t>, Duration> worst;
+        for (const auto& [flow, lost] : losses) {
+            Duration& known = worst[{std::get<0>(flow), std::get<1>(flow)}];
+            known = std::max(known, lost);
+        }
+        return worst;
+    };
+    auto plain = worst_of(without);
+    Duration excess{};
+    for (const auto& [flow, lost] : worst_of(with)) excess = std::max(excess, lost - plain[flow]);
+    return excess;
 }
 
 std::optional<std::string> run_trial(uint64_t seed, bool traces) {

@@ -306,6 +306,16 @@ std::vector<Problem> World::problems_of(size_t router) const {
     return problems;
 }
 
+bool World::has_orphaned_forwarder() const {
+    return std::ranges::any_of(cabling_.machines, [&](const Machine& machine) {
+        const Plane* plane = machine.live_plane();
+        if (plane == nullptr || plane == machine.own_plane()) return false;
+        return std::ranges::any_of(plane->roles.designated, [&](const auto& role) {
+            return !plane->roles.shared.contains(role) && design_.sites[site_of(role.first)].size() > 1;
+        });
+    });
+}
+
 Time World::last_spf() const {
     return std::ranges::max_element(cabling_.machines, {}, &Machine::last_spf)->last_spf();
 }

@@ -42,6 +42,9 @@ public:
     /// What `doctor` would say, short of the settings of the machine.
     std::vector<Problem> problems_of(size_t router) const;
     Time last_spf() const;
+    /// A kernel forwards for a LAN without its process, and knew of no other router there. One that starts now
+    /// cannot learn of it.
+    bool has_orphaned_forwarder() const;
 
     /// Calls `watch` at the end of each instant in which forwarding has changed.
     void run(Duration duration, const std::function<void()>& watch = {});

@@ -4,6 +4,8 @@
 #include <ranges>
 #include <tuple>
 
+#include "bier/flows.h"
+
 namespace bierd::edge {
 namespace {
 
@@ -26,6 +28,7 @@ void Election::hear(const Candidate& other, Time now) {
     Candidate& known = others_[other.id];
     if (known.claim != Claim::none && other.claim == Claim::none) pause(now);
     known = other;
+    if (now < started_at_ + listening_time && other.ready && other.claim == Claim::none) has_heard_standby_ = true;
 }
 
 void Election::forget(const CandidateId& id, Time now) {
@@ -34,6 +37,12 @@ void Election::forget(const CandidateId& id, Time now) {
 }
 
 void Election::decide(Time now) {
+    if (may_claim_at_ <= now && has_heard_standby_) {
+        has_heard_standby_ = false;
+        // It stands by for a forwarder that we do not hear. That one's process may have died, and its kernel
+        // then forwards until its lease is over.
+        if (!winner()) may_claim_at_ = started_at_ + bier::forwarder_lease + handover_time;
+    }
     if (may_claim_at_ <= now) may_claim_at_ = never;
     const bool beaten = std::ranges::any_of(std::views::values(others_), [&](const Candidate& other) {
         return outranks(other, self_) || (other.ready && other.merit > self_.merit);

@@ -16,7 +16,7 @@ public:
     /// How long a newcomer listens before it claims the role.
     static constexpr Duration listening_time = 600ms;
 
-    Election(const Candidate& self, Time now) : self_(self), may_claim_at_(now + listening_time) {}
+    Election(const Candidate& self, Time now) : self_(self), started_at_(now), may_claim_at_(now + listening_time) {}
 
     void set_merit(const Merit& merit, Time now);
     void set_ready() { self_.ready = true; }
@@ -35,6 +35,8 @@ private:
 
     Candidate self_;
     std::map<CandidateId, Candidate> others_;
+    Time started_at_;
+    bool has_heard_standby_ = false;  ///< While we listened as a newcomer.
     Time may_claim_at_;  ///< `never` once that time has come.
 };
 
