@@ -45,7 +45,8 @@ Protection::Failure& Protection::failure_of(const Gateway& lost, bool router_fai
             const bool direct = via.vertex == release;
             const Cost onward = area_.distance(via.vertex, release);
             if (via.gateway.interface == lost.interface || onward == underlay::unreachable) continue;
-            if (!direct && !terrain_.tunnel_is_safe(via.gateway, end, failed_router)) continue;
+            if (!direct && terrain_.judge_tunnel(via.gateway, end, failed_router) != Terrain::Way::safe)
+                continue;
             const auto hop =
                 scope_.next_hop(member->prefix.address, member->encapsulations, via.gateway, !direct);
             if (!hop) continue;

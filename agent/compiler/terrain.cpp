@@ -70,8 +70,9 @@ bool Terrain::Area::is_safe(Vertex from, const Reach& prefix, Cost length, std::
     return length != unreachable && avoids(paths_.root()) && (!failed || avoids(*failed));
 }
 
-bool Terrain::tunnel_is_safe(const Gateway& via, const Reach& end, const std::optional<Gateway>& failed) {
-    bool has_route = false;
+Terrain::Way Terrain::judge_tunnel(const Gateway& via, const Reach& end,
+                                   const std::optional<Gateway>& failed) {
+    Way way = Way::unknown;
     // A neighbour in both levels may take either.
     for (uint32_t topology = 0; topology < view_.topologies.size(); ++topology) {
         if (!view_.topologies[topology].carries_unicast) continue;
@@ -83,10 +84,10 @@ bool Terrain::tunnel_is_safe(const Gateway& via, const Reach& end, const std::op
         const bool passes_on = here.carries_transit(first->vertex) || here.owner_of(end) == first->vertex;
         if (!passes_on || !here.is_safe(first->vertex, end, length,
                                         lost != nullptr ? std::optional(lost->vertex) : std::nullopt))
-            return false;
-        has_route = true;
+            return Way::unsafe;
+        way = Way::safe;
     }
-    return has_route;
+    return way;
 }
 
 }  // namespace bierd::compiler

@@ -12,6 +12,8 @@ namespace bierd::compiler {
 /// several border routers, and each router takes the nearest.
 class Terrain {
 public:
+    enum class Way : uint8_t { unknown, safe, unsafe };
+
     struct Neighbor {
         Gateway gateway;
         underlay::Vertex vertex;
@@ -54,9 +56,9 @@ public:
     explicit Terrain(const underlay::View& view) : view_(view) {}
 
     Area& area(uint32_t topology) { return areas_.try_emplace(topology, view_, topology).first->second; }
-    /// The neighbour at `via` takes a tunnel to `end` by its unicast routes. They lead there, and neither
-    /// through us nor through the router at `failed`.
-    bool tunnel_is_safe(const Gateway& via, const underlay::Reach& end, const std::optional<Gateway>& failed);
+    /// The neighbour at `via` takes a tunnel to `end` by its unicast routes. They are safe if they lead
+    /// neither through us nor through the router at `failed`.
+    Way judge_tunnel(const Gateway& via, const underlay::Reach& end, const std::optional<Gateway>& failed);
 
 private:
     const underlay::View& view_;

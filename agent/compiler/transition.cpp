@@ -78,7 +78,9 @@ public:
         if (!reach_.contains(repair.bfr_nbr) || !reach_.contains(bfer)) return false;
         const underlay::Reach& release = *reach_.at(repair.bfr_nbr);
         const underlay::Reach& destination = *reach_.at(bfer);
-        if (repair.tunnel && !terrain_.tunnel_is_safe(repair.gateway, release, std::nullopt)) return false;
+        if (repair.tunnel &&
+            terrain_.judge_tunnel(repair.gateway, release, std::nullopt) != Terrain::Way::safe)
+            return false;
         return std::ranges::any_of(destination.exits, [&](const underlay::Place& exit) {
             if (network_.view.topologies[exit.topology].mt_id != network_.sub_domain.mt_id) return false;
             Terrain::Area& area = terrain_.area(exit.topology);

@@ -64,6 +64,7 @@ private:
     void wait_for_goodbyes() {
         const Time now = io::EventLoop::now();
         if (host_->has_said_goodbye() || now > *leaving_since_ + longest_goodbye) {
+            host_->tell([](router::Router& router, Time /*now*/) { router.leave(); });
             loop_.stop();
         } else {
             goodbye_timer_.set(now + 10ms);

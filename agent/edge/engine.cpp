@@ -7,7 +7,7 @@
 namespace bierd::edge {
 
 Engine::Engine(const Settings& settings, const Startup& startup, Time now)
-    : shared_{startup.router_id}, hosts_learnt_at_(now) {
+    : shared_{startup.router_id}, sender_{startup.router_id, startup.seed}, hosts_learnt_at_(now) {
     if (startup.restarting && !settings.interfaces.empty()) {
         inherited_ = read_roles(startup.record(roles_record));
         hosts_learnt_at_ += Querier::learning_time;
@@ -58,6 +58,12 @@ void Engine::receive(const bier::Packet& packet, Time now) {
     const Bfer sender{packet.sub_domain, packet.header.bfir_id};
     if (domain_.reachable.contains(sender) && participants_.insert(sender).second)
         participants_changed_ = true;
+}
+
+void Engine::took_over(Time now) {
+    // The earlier process's tables may have lost our queries.
+    inherited_.reset();
+    for (auto& [family, overlay] : overlays_) overlay.greet_all(now);
 }
 
 void Engine::withdraw(Time now) {
@@ -200,7 +206,7 @@ void Engine::match_overlays(Time now) {
     }
     for (const Family family : all_families) {
         const auto [entry, is_new] =
-            overlays_.try_emplace(family, family, shared_.router_id, settings, shared_.out, hosts_learnt_at_);
+            overlays_.try_emplace(family, family, sender_, settings, shared_.out, hosts_learnt_at_);
         if (is_new) entry->second.set_domain(domain_, now);
         entry->second.configure(settings, now);
     }

@@ -35,6 +35,7 @@ public:
     void add_roles(bier::EdgeRoles& roles) const override;
 
     bool is_synchronised() const override { return !inherited_; }
+    void took_over(Time now) override;
     void withdraw(Time now) override;
     StateChanges take_state_changes() override;
 
@@ -51,6 +52,7 @@ private:
     size_t room_on(IfIndex interface) const;
 
     Segment::Shared shared_;
+    Sender sender_;
     Links links_;
     Domain domain_;
     std::map<std::pair<IfIndex, Family>, Segment> segments_;

@@ -23,8 +23,9 @@ constexpr int notifications_per_turn = 1024;
 /// Holds the notifications of about 10,000 routes.
 constexpr int notification_buffer_size = 8 << 20;
 constexpr size_t most_held_events = 65536;
-/// Listings get a twentieth of the time at most.
+/// Listings get a twentieth of the time, but one that a link calls for does not wait longer than this.
 constexpr int rest_per_listing = 20;
+constexpr Duration longest_rest = 1s;
 
 void ignore_changes_by(uint32_t port_id, const Netlink& events) {
     std::array<sock_filter, 4> code = {{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(nlmsghdr, nlmsg_pid)),
@@ -253,8 +254,10 @@ void RouteMonitor::end_listing() {
     pass_on();
 
     const Time now = io::EventLoop::now();
-    rested_at_ = now + (now - pass.begun_at) * (rest_per_listing << inexact_listings_);
-    if (needs_listing_ || pass.has_ipv6_removals) list_soon();
+    const Duration rest = (now - pass.begun_at) * rest_per_listing;
+    rested_at_ = now + std::min(rest, longest_rest);
+    if (pass.has_ipv6_removals) listing_timer_.set(now + rest * (1 << inexact_listings_));
+    if (needs_listing_) list_soon();
 }
 
 void RouteMonitor::give_up_listing(const Error& error) {

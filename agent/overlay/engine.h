@@ -33,6 +33,8 @@ public:
 
     /// False on a restart, until its demands can replace those of the earlier process.
     virtual bool is_synchronised() const { return true; }
+    /// The restart is over, perhaps before it was synchronised. Its packets now go by this process's tables.
+    virtual void took_over(Time /*now*/) {}
     /// Gives up every demand and role, for good.
     virtual void withdraw(Time now) = 0;
     virtual StateChanges take_state_changes() { return {}; }

@@ -32,6 +32,23 @@ void SourceTable::advance(Time /*now*/) {
     }
 }
 
+SourceChanges SourceTable::take_changes() {
+    if (scans_.empty() && !changes_.empty()) {
+        // A prefix gets its own entry before the one that it inherited from changes, and loses it only after
+        // the one that it is to inherit from is right.
+        const auto is_entry = [](const auto& change) { return change.second.has_value(); };
+        std::copy_if(changes_.rbegin(), changes_.rend(), std::back_inserter(ready_), is_entry);
+        std::remove_copy_if(changes_.begin(), changes_.end(), std::back_inserter(ready_), is_entry);
+        changes_.clear();
+    }
+    SourceChanges slice;
+    for (; !ready_.empty() && slice.size() < prefixes_per_scan; ready_.pop_front()) {
+        const auto& [prefix, interfaces] = ready_.front();
+        slice.emplace_back(prefix, interfaces ? std::optional(sets_[*interfaces]) : std::nullopt);
+    }
+    return slice;
+}
+
 /// True if the longer prefixes inherit another answer than before.
 bool SourceTable::update(const IpPrefix& prefix) {
     const Interfaces inherited = inherited_by(prefix);
@@ -48,7 +65,7 @@ bool SourceTable::update(const IpPrefix& prefix) {
     } else if (wanted != before) {
         entries_[prefix] = wanted;
         if (!had_entry) lengths_.add(prefix);
-        changes_[prefix] = sets_[wanted];
+        changes_[prefix] = wanted;
     }
     return wanted != before;
 }

@@ -5,8 +5,9 @@
 
 namespace bierd::rib {
 
-/// Entries that are new or different, and those that are gone (no value).
-using SourceChanges = std::map<IpPrefix, std::optional<std::vector<IfIndex>>>;
+/// Entries that are new or different, and those that are gone (no value), in the order in which to write
+/// them.
+using SourceChanges = std::vector<std::pair<IpPrefix, std::optional<std::vector<IfIndex>>>>;
 
 /// The table for the check of a source: the edge interfaces that the route to each prefix leads through. It
 /// has an entry only where the answer differs from that of the shorter prefixes.
@@ -19,8 +20,9 @@ public:
 
     void advance(Time now) override;
     Time next_deadline() const override { return is_current() ? never : at_once; }
-    bool is_current() const { return scans_.empty(); }
-    SourceChanges take_changes() { return std::exchange(changes_, {}); }
+    bool is_current() const { return scans_.empty() && changes_.empty() && ready_.empty(); }
+    /// A slice of them. While they are written, a source whose answer stays gets that answer throughout.
+    SourceChanges take_changes();
 
 private:
     using Interfaces = SetPool<IfIndex>::Handle;
@@ -36,7 +38,8 @@ private:
     LengthCounts lengths_;
     /// Prefixes within which all entries are to be checked, and where each scan goes on.
     std::map<IpPrefix, IpPrefix> scans_;
-    SourceChanges changes_;
+    std::map<IpPrefix, std::optional<Interfaces>> changes_;  ///< Held back until the scans are over.
+    std::deque<std::pair<IpPrefix, std::optional<Interfaces>>> ready_;
 };
 
 }  // namespace bierd::rib

@@ -46,6 +46,7 @@ void Overlays::set_tables(const std::shared_ptr<const bier::Tables>& tables, Tim
 
 void Overlays::take_over(Time now) {
     has_taken_over_ = true;
+    tell([&](overlay::Engine& engine) { engine.took_over(now); });
     renew_lease(now);
 }
 

@@ -155,6 +155,14 @@ void Planner::advance(Time now) {
     }
 }
 
+std::set<IfIndex> Planner::ports() const {
+    std::set<IfIndex> ports;
+    for (const Gateway& gateway : committed_gateways_) {
+        if (!down().contains(gateway)) ports.insert(gateway.interface);
+    }
+    return ports;
+}
+
 Time Planner::next_deadline() const {
     return std::min({failures_.next_deadline(), planned_ && !unanswered_ ? try_commit_at_ : never,
                      being_protected_ ? never : compute_backups_at_});

@@ -38,6 +38,8 @@ public:
     bool is_current() const { return phase_ == Phase::repairing || phase_ == Phase::settled; }
     /// Those that the kernel has. Null before the first commit.
     const std::shared_ptr<const bier::Tables>& tables() const { return committed_.tables; }
+    /// The interfaces that they send through, of those that are up.
+    std::set<IfIndex> ports() const;
     bool has_backups() const { return has_backups_; }
     const MacTable& macs() const { return macs_; }
     const std::set<Gateway>& down() const { return failures_.down(); }

@@ -1,6 +1,7 @@
 #include "router/problems.h"
 
 #include "base/text.h"
+#include "compiler/terrain.h"
 #include "config/id_ranges.h"
 
 namespace bierd::router {
@@ -29,6 +30,7 @@ public:
         for (const auto& [protocol, rib] : status_.ribs) {
             check_advertisements(*rib);
             check_overriding_routes(*rib->view);
+            check_returning_tunnels(*rib->view);
             for (const bier::SubDomain& sub_domain : rib->sub_domains) {
                 check_own_identity(sub_domain);
                 check_own_ranges(sub_domain);
@@ -195,6 +197,28 @@ private:
              fmt::format("a route that is not bierd's takes the tunnels to {} where no neighbour is up",
                          join_first(overridden, 5)),
              "mend that link or take it down, or give the route a metric above 8279"});
+    }
+
+    void check_returning_tunnels(const underlay::View& view) {
+        compiler::Terrain terrain(view);
+        std::vector<std::string> returning;
+        for (size_t at = 0; at < view.announcements.size(); ++at) {
+            const IpAddress& end = view.announcements[at].prefix.address;
+            const auto route =
+                status_.tunnel_routes.contains(end) ? status_.routes.find(end, std::nullopt) : std::nullopt;
+            if (!route || route->protocol) continue;
+            for (const Gateway& gateway : route->gateways) {
+                if (terrain.judge_tunnel(gateway, view.reach[at], std::nullopt) ==
+                    compiler::Terrain::Way::unsafe)
+                    returning.push_back(fmt::format("{} via {}", end, gateway.address));
+            }
+        }
+        if (returning.empty()) return;
+        add({"route-overridden",
+             fmt::format(
+                 "a route that is not bierd's takes the tunnels to {}, whose own way there leads back here",
+                 join_first(returning, 5)),
+             "remove that route, or give it a metric above 8279"});
     }
 
     void check_tunnels() {

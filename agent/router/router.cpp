@@ -6,6 +6,9 @@
 namespace bierd::router {
 namespace {
 
+/// Enough for the hosts, and for the BFERs that the old tables still reach.
+constexpr Duration patience_for_joins = 2s;
+
 std::set<IfIndex> indices_of(const std::vector<std::string>& names, const Links& links) {
     std::set<IfIndex> indices;
     for (const std::string& name : names) {
@@ -20,6 +23,7 @@ Router::Router(const config::Config& config, Startup startup, const Links& links
                Time now)
     : phase_(Phase::relearning),
       context_{.startup = std::move(startup), .stopwatch = std::move(stopwatch), .links = links},
+      inheritance_(context_.startup),
       underlays_(context_, config),
       planner_(context_),
       overlays_(context_),
@@ -93,12 +97,21 @@ void Router::withdraw(Time now) {
     overlays_.tell([&](overlay::Engine& engine) { engine.withdraw(now); });
     // BFD is left to fail: a static neighbour has no other way to learn that we have gone (RFC 5882 §3.2).
     underlays_.withdraw(now);
+    context_.save(record_ports({}));
 }
 
 void Router::announce_restart(Time now) {
     phase_ = Phase::restarting;
-    context_.commands.emplace_back(command::SilenceBfd{});
     underlays_.tell([&](underlay::Engine& engine) { engine.announce_restart(now); });
+}
+
+void Router::leave() {
+    if (phase_ != Phase::restarting) return;
+    // BIRD takes AdminDown on a BGP session that is still open for an error, and refuses the next for a
+    // minute.
+    for (const auto& [protocol, rib] : underlays_.ribs())
+        context_.commands.emplace_back(command::Disconnect{to_string(protocol)});
+    context_.commands.emplace_back(command::SilenceBfd{});
 }
 
 void Router::advance(Time now) {
@@ -111,8 +124,7 @@ void Router::advance(Time now) {
     for (bier::Packet& packet : oam_.take_packets())
         context_.commands.emplace_back(command::Send{std::move(packet)});
 
-    const bool has_caught_up = planner_.is_current() && sources_.is_current() && overlays_.are_synchronised();
-    if (phase_ == Phase::taking_over && has_caught_up) {
+    if (take_over_at() <= now) {
         activate(now);
         log::info("took over forwarding from the earlier bierd");
     }
@@ -138,7 +150,9 @@ void Router::follow_network(Time now) {
     sources_.advance(now);
     if (rib::SourceChanges changes = sources_.take_changes(); !changes.empty())
         context_.commands.emplace_back(command::SetSources{std::move(changes)});
+    if (phase_ == Phase::forwarding) save_ports(planner_.ports());
     if (planner_.tables()) {
+        first_tables_at_ = std::min(first_tables_at_, now);
         oam_.set_tables(planner_.tables());
         overlays_.set_tables(planner_.tables(), now);
     }
@@ -156,6 +170,19 @@ void Router::watch_peers() {
     context_.commands.emplace_back(command::WatchPeers{std::move(requests)});
 }
 
+Time Router::take_over_at() const {
+    if (phase_ != Phase::taking_over || !planner_.is_current() || !sources_.is_current()) return never;
+    if (overlays_.are_synchronised()) return at_once;
+    // Our queries go by the old tables, so behind a dead link nobody will answer.
+    return inheritance_.is_broken(context_.links) ? first_tables_at_ + patience_for_joins : never;
+}
+
+void Router::save_ports(std::set<IfIndex> ports) {
+    if (ports == recorded_ports_) return;
+    context_.save(record_ports(ports));
+    recorded_ports_ = std::move(ports);
+}
+
 void Router::activate(Time now) {
     phase_ = Phase::forwarding;
     context_.commands.emplace_back(command::Activate{});
@@ -166,7 +193,8 @@ Time Router::next_deadline() const {
     const Time next = std::min({underlays_.next_deadline(), overlays_.next_deadline(), oam_.next_deadline()});
     if (is_leaving()) return next;
     if (phase_ != Phase::relearning && context_.rib.has_installs()) return at_once;
-    return std::min({next, planner_.next_deadline(), sources_.next_deadline(), context_.rib.next_deadline()});
+    return std::min({next, take_over_at(), planner_.next_deadline(), sources_.next_deadline(),
+                     context_.rib.next_deadline()});
 }
 
 Status Router::status() const {

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "oam/engine.h"
+#include "router/inheritance.h"
 #include "router/overlays.h"
 #include "router/status.h"
 
@@ -36,6 +37,8 @@ public:
     void withdraw(Time now);
     void announce_restart(Time now);
     bool has_said_goodbye() const { return underlays_.have_said_goodbye(); }
+    /// The last input of all.
+    void leave();
 
     void advance(Time now) override;
     Time next_deadline() const override;
@@ -56,11 +59,16 @@ private:
     void follow_network(Time now);
     void install_routes();
     void watch_peers();
+    Time take_over_at() const;
     void activate(Time now);
+    void save_ports(std::set<IfIndex> ports);
 
     config::Config config_;
     Phase phase_;
     Context context_;
+    Inheritance inheritance_;
+    Time first_tables_at_ = never;
+    std::set<IfIndex> recorded_ports_;
     command::SetInterfaces interfaces_;
     Underlays underlays_;
     Planner planner_;

@@ -232,7 +232,7 @@ TEST_CASE("a router that enters a second sub-domain still gets one copy") {
     world.run(20s, [&] { REQUIRE(world.copies(1, camera, video) == Copies{{2, 1}}); });
 }
 
-TEST_CASE("a router whose id changes is one router, even before it has spoken in every sub-domain") {
+TEST_CASE("a router whose identity changes is one router, even before it has spoken in every sub-domain") {
     const Bfer first{bier::SubDomainId(0), bier::BfrId(2)};
     const Bfer second{bier::SubDomainId(1), bier::BfrId(7)};
     Identities identities;

@@ -103,7 +103,7 @@ TEST_CASE("a report that is cut short or damaged is refused") {
 
 TEST_CASE("an overlay report carries the BIER extension, TTL 64 and no Router Alert") {
     Outbox out;
-    Channel channel(Family::ipv4, {1}, {}, out);
+    Channel channel(Family::ipv4, {{7}, 1}, {}, out);
     const Bfer ingress{{}, bier::BfrId(257)};
     channel.set_domain({{{{}, {bier::BfrId(2), ip("192.0.2.2"), {}}}}, {ingress}});
     channel.send(Report{{{RecordType::to_exclude, ip("239.1.1.1")}}}, {ingress});
@@ -118,11 +118,11 @@ TEST_CASE("an overlay report carries the BIER extension, TTL 64 and no Router Al
 
     CHECK(channel.accept(packet)->identity == ip("0.0.0.1"));
 
-    bier::Packet without_router_id = packet;
-    without_router_id.payload =
+    bier::Packet without_identity = packet;
+    without_identity.payload =
         hex("45c00030 00004000 4002dcd1 c0000202 efffab38 "
             "2200a7ef 80000001 04000000 ef010101 fffe0008 00000002 c0000202");
-    CHECK(channel.accept(without_router_id)->identity == ip("192.0.2.2"));
+    CHECK(channel.accept(without_identity)->identity == ip("192.0.2.2"));
 
     SECTION("one that contradicts the BIER header is dropped") {
         packet.header.bfir_id = bier::BfrId(3);

@@ -42,7 +42,8 @@ World::Router& World::add(unsigned id, const std::vector<unsigned>& lans) {
 
 void World::start(unsigned id, bool restarting) {
     Router& router = routers_.at(id);
-    const Startup startup{router.id, restarting, router.saved};
+    const Startup startup{
+        .router_id = router.id, .restarting = restarting, .saved = router.saved, .seed = ++starts_};
     router.engine = std::make_shared<Engine>(router.settings, startup, now);
     router.fixed = std::make_shared<fixed::Engine>(router.settings.flows_by_group(), startup, now);
     router.table = {};

@@ -73,6 +73,7 @@ private:
     void report(unsigned lan, const std::vector<Record>& records);
 
     std::map<unsigned, Router> routers_;
+    uint32_t starts_ = 0;
     std::map<unsigned, std::map<std::pair<IpAddress, unsigned>, Filter>> hosts_;
     std::multimap<Time, std::function<void()>> events_;
 };

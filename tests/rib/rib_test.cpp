@@ -28,6 +28,31 @@ void finish(Timed& work) {
     while (work.next_deadline() != never) work.advance({});
 }
 
+/// The kernel's table of sources.
+struct WrittenSources {
+    std::vector<IfIndex> accepted(const IpAddress& source) const {
+        for (int length = 32; length >= 0; --length) {
+            const auto entry = entries.find(IpPrefix{source, uint8_t(length)}.network());
+            if (entry != entries.end()) return entry->second;
+        }
+        return {};
+    }
+
+    std::map<IpPrefix, std::vector<IfIndex>> entries;
+};
+
+void write_all(
+    SourceTable& sources, WrittenSources& written, const std::function<void()>& after_each = [] {}) {
+    do {
+        sources.advance({});
+        for (const auto& [changed, interfaces] : sources.take_changes()) {
+            written.entries.erase(changed);
+            if (interfaces) written.entries[changed] = *interfaces;
+            after_each();
+        }
+    } while (!sources.is_current());
+}
+
 TEST_CASE("another program's route wins over ours only with a lower metric") {
     Rib rib;
     rib.apply(Protocol::isis, learnt(far, 1));
@@ -78,7 +103,7 @@ TEST_CASE("the table of sources answers as the routes do, whatever changes while
     Rib rib;
     SourceTable sources(rib);
     std::set<IfIndex> edge;
-    std::map<IpPrefix, std::vector<IfIndex>> written;
+    WrittenSources written;
     for (int round = 0; round < 20; ++round) {
         for (int step = 0; step < 10; ++step) {
             if (random() % 20 == 0) sources.set_edge(edge = {IfIndex(1), IfIndex(2 + random() % 2)});
@@ -91,18 +116,10 @@ TEST_CASE("the table of sources answers as the routes do, whatever changes while
             sources.routes_changed(rib.take_changed());
             sources.advance({});
         }
-        finish(sources);
-        for (const auto& [changed, interfaces] : sources.take_changes()) {
-            written.erase(changed);
-            if (interfaces) written[changed] = *interfaces;
-        }
+        write_all(sources, written);
         for (int probe = 0; probe < 200; ++probe) {
             const IpAddress source = any_address();
-            std::vector<IfIndex> accepted;
-            for (uint8_t length = 0; length <= 32; ++length) {
-                const auto entry = written.find(IpPrefix{source, length}.network());
-                if (entry != written.end()) accepted = entry->second;
-            }
+            const std::vector<IfIndex> accepted = written.accepted(source);
             const auto route = rib.find(source);
             const bool is_at_edge = route && edge.contains(route->gateways.front().interface);
             REQUIRE(accepted ==
@@ -119,8 +136,33 @@ TEST_CASE("routes that agree with a shorter one take no room in the table of sou
     for (uint32_t at = 0; at < 5000; ++at)
         rib.apply({Kind::appended, IpPrefix::host(IpAddress::v4(at)), {.gateways = via(1)}});
     sources.routes_changed(rib.take_changed());
-    finish(sources);
-    CHECK(sources.take_changes().size() == 1);
+    WrittenSources written;
+    write_all(sources, written);
+    CHECK(written.entries.size() == 1);
+}
+
+TEST_CASE("a source whose route stays is accepted at every step, while the routes around it change") {
+    Rib rib;
+    SourceTable sources(rib);
+    WrittenSources written;
+    sources.set_edge({IfIndex(1)});
+    for (uint32_t at = 0; at < 3000; ++at)
+        rib.apply({Kind::appended, IpPrefix::host(IpAddress::v4(at)), {.gateways = via(2)}});
+    rib.apply({Kind::appended, far, {.gateways = via(1)}});
+    write_all(sources, written);
+    std::minstd_rand random(1);
+    for (int step = 0; step < 40; ++step) {
+        for (const uint8_t length : {0, 8, 12}) {
+            const KernelPath path{.gateways = via(1 + random() % 2)};
+            rib.apply({random() % 2 == 0 ? Kind::removed : Kind::replaced,
+                       IpPrefix{far.address, length}.network(), path});
+        }
+        sources.routes_changed(rib.take_changed());
+        write_all(sources, written, [&] {
+            if (written.accepted(far.address).empty()) FAIL("refused in step " << step);
+        });
+    }
+    CHECK(written.accepted(far.address) == std::vector{IfIndex(1)});
 }
 
 }  // namespace

@@ -210,6 +210,49 @@ TEST_CASE("a router that starts beside a standby waits for the lease of a forwar
     CHECK(network.copies(1, 0) == 1);
 }
 
+TEST_CASE(
+    "a link that fails during a restart does not make the new process wait for joins that cannot come") {
+    Design design = line({1, 2, 0}, ANY_LINK_STATE_UNDERLAY);
+    design.link(2, 0);
+    Network network(design);
+    network.world.restart(0, true, 500ms);
+    network.audit.run(200ms);
+    network.world.cut(0, 0, false);
+    network.audit.settle();
+    CHECK(network.worst_loss() < 7s);
+}
+
+TEST_CASE("two routers of different sub-domains are both served, even if they have one router id") {
+    Design design = line({2, 1, 3}, Protocol::isis);
+    design.sub_domains.push_back(design.sub_domains[0]);
+    design.routers[1].members[1].bfr_id = 1;
+    design.routers[2].members = {{1, {3}}};
+    design.routers[0].router_id_offset = 2;
+    design.sites = {{1}, {0}, {2}};
+    World world(design);
+    for (const size_t router : {0, 1, 2}) world.power_on(router);
+    for (const size_t site : {1, 2}) world.set_member(site, true);
+    world.run(5s);
+    CHECK(world.send_from(0, 0).copies == std::map<size_t, unsigned>{{1, 1}, {2, 1}});
+}
+
+TEST_CASE("doctor names a static route whose next hop sends the tunnel back") {
+    Design design = line({1, -1, 3});
+    design.add_non_bfr();
+    design.link(0, 3);
+    design.link(3, 2);
+    Network network(design);
+    const Gateway by_r3{wire_interface(2),
+                        design.links_of(3).at(wire_interface(2)).addresses[0].prefix.address};
+    network.world.hear_route(
+        0, {RouteEvent::Kind::appended, IpPrefix::host(loopback_of(2, Family::ipv4)), {5, {by_r3}}});
+    network.world.run(1s);
+    CHECK(network.findings(0).empty());
+    network.world.cut(3, 3, false);
+    network.world.run(2s);
+    CHECK(network.findings(0).contains("route-overridden"));
+}
+
 TEST_CASE("a reloaded router id reaches the edge") {
     Design design = line({1, 2, 3});
     design.sites = {{0}, {1, 2}};

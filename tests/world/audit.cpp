@@ -60,7 +60,8 @@ bool Audit::is_a_loop(const Journey& journey) const {
         const router::Router* router = world_.cabling().machines[at].router();
         return router != nullptr && router->phase() == router::Phase::forwarding;
     };
-    if (world_.now() < failure_noticed_at_ && world_.cabling().dead_machines.contains(journey.target)) return false;
+    if (world_.now() < failure_noticed_at_ && world_.cabling().dead_machines.contains(journey.target))
+        return false;
     return (journey.end == Journey::End::looped || journey.end == Journey::End::returned_to_sender) &&
            std::ranges::all_of(journey.routers, is_forwarding);
 }
@@ -89,7 +90,8 @@ std::optional<std::string> Audit::unexplained_loss() const {
         std::string text = fmt::format("black hole: site {} gets nothing from site {}", receiver, source);
         for (const Journey& journey : delivery.journeys) text += "; " + journey.describe();
         for (size_t router = 0; router < world_.design().routers.size(); ++router) {
-            for (const Problem& problem : world_.problems_of(router)) text += fmt::format("\ndoctor at r{}: {}", router, problem.message);
+            for (const Problem& problem : world_.problems_of(router))
+                text += fmt::format("\ndoctor at r{}: {}", router, problem.message);
         }
         return text;
     }
@@ -101,8 +103,12 @@ bool Audit::is_explained(size_t source, size_t receiver, const Delivery& deliver
     const auto has_foreign_route = [&](size_t router) {
         return std::ranges::count(world_.problems_of(router), "route-overridden", &Problem::kind) != 0;
     };
-    const auto meets_one = [&](const Journey& journey) { return !journey.arrived() && has_foreign_route(journey.routers.back()); };
-    if (std::ranges::any_of(delivery.journeys, meets_one) || std::ranges::any_of(world_.joins_between(receiver, source), meets_one))
+    const auto meets_one = [&](const Journey& journey) {
+        return !journey.arrived() && has_foreign_route(journey.routers.back());
+    };
+    if (std::ranges::any_of(design.sites[source], has_foreign_route) ||
+        std::ranges::any_of(delivery.journeys, meets_one) ||
+        std::ranges::any_of(world_.joins_between(receiver, source), meets_one))
         return true;
     if (!has_mismatched_ranges(design)) return false;
     std::set<size_t> on_path(design.sites[source].begin(), design.sites[source].end());

@@ -124,7 +124,8 @@ Journey Cabling::follow_bit(size_t from, const Plane& plane, bier::SubDomainId s
     Traveller traveller(*this, from, entropy);
     for (size_t router = 0; router < design.routers.size(); ++router) {
         const auto& members = design.routers[router].members;
-        if (members.contains(sub_domain.value) && members.at(sub_domain.value).bfr_id == id.value) traveller.aim_at(router);
+        if (members.contains(sub_domain.value) && members.at(sub_domain.value).bfr_id == id.value)
+            traveller.aim_at(router);
     }
     std::vector<size_t> visited;
     for (const Plane* here = &plane;; here = traveller.machine().live_plane()) {

@@ -127,14 +127,15 @@ private:
         for (const Port& port : ports_) {
             const isis::Levels level = port.wire.area == 0 ? isis::Levels::two : isis::Levels::one;
             settings.levels = isis::Levels(std::to_underlying(settings.levels) | std::to_underlying(level));
-            auto& interface = settings.interfaces[wire_name(port.number)] = {.network = port.network(),
-                                                                             .levels = level,
-                                                                             .metric = port.cost,
-                                                                             .hello_interval = 1s,
-                                                                             .hello_multiplier = dead_interval / 1s,
-                                                                             .hello_padding = false,
-                                                                             .csnp_interval = 2s,
-                                                                             .bfd = bfd()};
+            auto& interface =
+                settings.interfaces[wire_name(port.number)] = {.network = port.network(),
+                                                               .levels = level,
+                                                               .metric = port.cost,
+                                                               .hello_interval = 1s,
+                                                               .hello_multiplier = dead_interval / 1s,
+                                                               .hello_padding = false,
+                                                               .csnp_interval = 2s,
+                                                               .bfd = bfd()};
             if (sub_domain.mt_id != 0 && !port.wire.topology_cost) interface.topologies = {{0}};
         }
         settings.areas = {{{0x49, 0, has(settings.levels, isis::Level::one)}}};

@@ -70,7 +70,7 @@ public:
     size_t index() const { return index_; }
     const router::Router* router() const { return router_.get(); }
     const Links& links() const { return links_; }
-    /// The one that forwards, and the one that the process sends by. Either may be null.
+    /// The one that forwards, and the one that the process writes to. Either may be null.
     const Plane* live_plane() const { return live_.get(); }
     const Plane* own_plane() const { return own_.get(); }
     Time lease() const { return lease_; }

@@ -66,6 +66,12 @@ void World::after_goodbye(size_t router, Time latest, const std::function<void()
     machine.later(10ms, [=, this, &machine] {
         if (!machine.router()->has_said_goodbye() && now() < latest)
             return after_goodbye(router, latest, then);
+        machine.tell([](router::Router& process) { process.leave(); });
+        // AdminDown arrives at once.
+        for (auto& [session, is_up] : bfd_is_up_) {
+            if (machine.has_silenced_bfd() && cabling_.across(session.first, session.second) == router)
+                is_up = false;
+        }
         end_process(router);
         then();
     });
@@ -86,9 +92,6 @@ void World::restart(size_t router, bool planned, Duration gap) {
     if (planned) {
         machine.tell([&](router::Router& process) { process.announce_restart(now()); });
         has_changed_ = true;
-        // AdminDown arrives at once.
-        for (auto& [session, is_up] : bfd_is_up_)
-            is_up = is_up && cabling_.across(session.first, session.second) != router;
         after_goodbye(router, now() + 2s, start_next);
     } else {
         end_process(router);
@@ -194,7 +197,7 @@ void World::send(Machine& from, const edge::Transmission& packet) {
 void World::send(Machine& from, const bier::Packet& packet) {
     const bier::Bsl bsl = packet.header.bits.bsl();
     for (const unsigned position : packet.header.bits.positions()) {
-        const Journey journey = cabling_.follow_bit(from.index(), *from.own_plane(), packet.sub_domain, bsl,
+        const Journey journey = cabling_.follow_bit(from.index(), *from.live_plane(), packet.sub_domain, bsl,
                                                     bsl.id_at(packet.si, position), 0);
         if (!journey.arrived()) continue;
         clock_.after(latency * int(journey.routers.size()), [this, packet, to = journey.routers.back()] {
@@ -218,6 +221,10 @@ void World::put_on_site(size_t site, std::optional<size_t> sender, Family family
 IpAddress World::group() const {
     static const std::array groups{*IpAddress::parse("239.1.1.1"), *IpAddress::parse("ff15::1")};
     return groups.at(std::to_underlying(design_.group_family));
+}
+
+void World::hear_route(size_t router, const RouteEvent& event) {
+    cabling_.machines[router].tell([&](router::Router& process) { process.hear_routes({&event, 1}); });
 }
 
 void World::set_member(size_t site, bool is_member) {
@@ -273,7 +280,7 @@ Delivery World::send_from(size_t site, uint32_t entropy) const {
 std::vector<Journey> World::joins_between(size_t from_site, size_t to_site) const {
     std::vector<Journey> journeys;
     for (const size_t from : design_.sites[from_site]) {
-        const Plane* plane = cabling_.machines[from].own_plane();
+        const Plane* plane = cabling_.machines[from].live_plane();
         for (const bier::Bifts& bifts : plane != nullptr ? *plane->tables : bier::Tables()) {
             for (const size_t to : design_.sites[to_site]) {
                 const auto& members = design_.routers[to].members;

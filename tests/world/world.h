@@ -33,6 +33,8 @@ public:
     /// On a LAN, only the end of `router` is cut.
     void cut(size_t wire, size_t router, bool silently);
     void mend(size_t wire);
+    /// Tells the router of a route of another program. The model's kernel does not forward by it.
+    void hear_route(size_t router, const RouteEvent& event);
     void set_member(size_t site, bool is_member);
 
     bool is_member(size_t site) const { return members_.contains(site); }
@@ -42,8 +44,8 @@ public:
     /// What `doctor` would say, short of the settings of the machine.
     std::vector<Problem> problems_of(size_t router) const;
     Time last_spf() const;
-    /// A kernel forwards for a LAN without its process, and knew of no other router there. One that starts now
-    /// cannot learn of it.
+    /// A kernel forwards for a LAN without its process, and knew of no other router there. One that starts
+    /// now cannot learn of it.
     bool has_orphaned_forwarder() const;
 
     /// Calls `watch` at the end of each instant in which forwarding has changed.

@@ -28,7 +28,8 @@ void Election::hear(const Candidate& other, Time now) {
     Candidate& known = others_[other.id];
     if (known.claim != Claim::none && other.claim == Claim::none) pause(now);
     known = other;
-    if (now < started_at_ + listening_time && other.ready && other.claim == Claim::none) has_heard_standby_ = true;
+    if (now < started_at_ + listening_time && other.ready && other.claim == Claim::none)
+        has_heard_standby_ = true;
 }
 
 void Election::forget(const CandidateId& id, Time now) {

@@ -16,7 +16,8 @@ public:
     /// How long a newcomer listens before it claims the role.
     static constexpr Duration listening_time = 600ms;
 
-    Election(const Candidate& self, Time now) : self_(self), started_at_(now), may_claim_at_(now + listening_time) {}
+    Election(const Candidate& self, Time now)
+        : self_(self), started_at_(now), may_claim_at_(now + listening_time) {}
 
     void set_merit(const Merit& merit, Time now);
     void set_ready() { self_.ready = true; }
@@ -37,7 +38,7 @@ private:
     std::map<CandidateId, Candidate> others_;
     Time started_at_;
     bool has_heard_standby_ = false;  ///< While we listened as a newcomer.
-    Time may_claim_at_;  ///< `never` once that time has come.
+    Time may_claim_at_;               ///< `never` once that time has come.
 };
 
 }  // namespace bierd::edge

@@ -8,7 +8,7 @@ namespace {
 constexpr uint8_t overlay_ttl = 64;
 constexpr uint8_t network_control_dscp = 48;
 
-/// A second extension holds the router id, which unlike the source address does not change with the
+/// A second extension holds the sender's identity, which unlike the source address does not change with the
 /// sub-domains. RFC 9279 leaves two types for experiments.
 uint16_t identity_type(const OverlaySettings& settings) {
     return settings.extension_type == 65535 ? 65534 : 65535;
@@ -16,7 +16,7 @@ uint16_t identity_type(const OverlaySettings& settings) {
 
 IpAddress identity_in(const Message& message, const OverlaySettings& settings) {
     const auto found = std::ranges::find(message.extensions, identity_type(settings), &Extension::type);
-    const bool has_one = found != message.extensions.end() && found->value.size() == sizeof(RouterId);
+    const bool has_one = found != message.extensions.end() && found->value.size() == sizeof(Sender::identity);
     return has_one ? IpAddress(Family::ipv4, found->value) : message.source;
 }
 
@@ -43,7 +43,7 @@ void Channel::send(const Message::Body& body, const std::set<Bfer>& targets) {
         Writer value;
         value.u8(sub_domain.value).u8(0).u16(own.id.value).bytes(prefix.bytes());
         message.extensions = {{settings_.extension_type, value.take()},
-                              {identity_type(settings_), Writer().u32(router_id_.value).take()}};
+                              {identity_type(settings_), Writer().u32(sender_.identity).take()}};
         const bier::Header header{
             .ttl = overlay_ttl,
             .dscp = network_control_dscp,
@@ -82,14 +82,14 @@ Result<Channel::Received> Channel::accept(const bier::Packet& packet) const {
     return Received{from, identity, std::move(*message)};
 }
 
-// One address for all sub-domains, since an ingress that ignores the router id tells routers apart by it.
+// One address for all sub-domains, since an ingress that ignores the identity tells routers apart by it.
 IpAddress Channel::source() const {
     for (const auto& [sub_domain, own] : domain_.sub_domains) {
         if (own.prefix.family() == family_) return own.prefix;
     }
     Writer mapped;
     if (family_ == Family::ipv6) mapped.zeros(10).u16(0xffff);
-    return {family_, mapped.u32(router_id_.value).view()};
+    return {family_, mapped.u32(sender_.router_id.value).view()};
 }
 
 }  // namespace bierd::edge

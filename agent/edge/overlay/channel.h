@@ -8,6 +8,12 @@
 
 namespace bierd::edge {
 
+struct Sender {
+    RouterId router_id;
+    /// Drawn for each process. A router id would not do: two routers that never meet may have the same.
+    uint32_t identity = 0;
+};
+
 class Channel {
 public:
     struct Received {
@@ -16,8 +22,8 @@ public:
         Message message;
     };
 
-    Channel(Family family, RouterId router_id, const OverlaySettings& settings, Outbox& out)
-        : family_(family), router_id_(router_id), settings_(settings), out_(out) {}
+    Channel(Family family, const Sender& sender, const OverlaySettings& settings, Outbox& out)
+        : family_(family), sender_(sender), settings_(settings), out_(out) {}
 
     Family family() const { return family_; }
     const OverlaySettings& settings() const { return settings_; }
@@ -33,7 +39,7 @@ private:
     IpAddress source() const;
 
     Family family_;
-    RouterId router_id_;
+    Sender sender_;
     OverlaySettings settings_;
     Outbox& out_;
     Domain domain_;

@@ -11,7 +11,7 @@ std::set<Bfer> Identities::hear(const Bfer& from, const IpAddress& identity) {
 
     std::set<Bfer> changed{from};
     if (was_presumed) return changed;
-    // A router changes its identity in all sub-domains at once, but we hear of it in one first.
+    // A restart changes the identity in all sub-domains at once, but we hear of it in one first.
     for (auto& [other, known] : identities_) {
         if (known != before || other.sub_domain == from.sub_domain) continue;
         known = identity;

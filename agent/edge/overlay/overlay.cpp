@@ -21,7 +21,7 @@ std::set<Bfer> reached_only_by(const Domain& a, const Domain& b) {
 void Overlay::configure(const OverlaySettings& settings, Time now) {
     if (settings == channel_.settings()) return;
     channel_.configure(settings);
-    greet(channel_.domain().reachable, {}, now);
+    greet_all(now);
 }
 
 void Overlay::set_domain(const Domain& domain, Time now) {

@@ -8,16 +8,19 @@ namespace bierd::edge {
 
 class Overlay {
 public:
-    Overlay(Family family, RouterId router_id, const OverlaySettings& settings, Outbox& out, Time quiet_until)
+    Overlay(Family family, const Sender& sender, const OverlaySettings& settings, Outbox& out,
+            Time quiet_until)
         : out_(out),
-          channel_(family, router_id, settings, out),
-          listener_(channel_, router_id.value, quiet_until),
+          channel_(family, sender, settings, out),
+          listener_(channel_, sender.router_id.value, quiet_until),
           tracker_(channel_, out) {}
     Overlay(const Overlay&) = delete;
     Overlay& operator=(const Overlay&) = delete;
 
     void configure(const OverlaySettings& settings, Time now);
     void set_domain(const Domain& domain, Time now);
+    /// Asks and tells every BFER, as if it had just appeared.
+    void greet_all(Time now) { greet(channel_.domain().reachable, {}, now); }
     void receive(const bier::Packet& packet, Time now);
 
     Time next_deadline() const { return std::min(listener_.next_deadline(), tracker_.next_deadline()); }
