@@ -29,6 +29,7 @@ public:
 private:
     void probe();
     bool is_a_loop(const Journey& journey) const;
+    bool unicast_loops_too(const Journey& journey) const;
     void check_loop();
     std::optional<std::string> unexplained_loss() const;
     bool is_explained(size_t source, size_t receiver, const Delivery& delivery) const;

@@ -17,6 +17,7 @@ struct Journey {
     size_t target = SIZE_MAX;     ///< Of a bit: the router that has its BFR-id.
 
     bool arrived() const { return end == End::arrived; }
+    bool circles() const { return end == End::looped || end == End::returned_to_sender; }
     std::string describe() const;
 };
 

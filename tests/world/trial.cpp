@@ -70,7 +70,8 @@ private:
         const auto has_lan = [&](size_t wire) { return design().wires[wire].lan; };
         if (!design().has_bfd && (silently || std::ranges::any_of(wires_of(router), has_lan))) {
             ++unnoticed_failures_;
-            audit_.failure_goes_unnoticed(dead_interval);
+            // IS-IS may then wait half a second before it says so.
+            audit_.failure_goes_unnoticed(dead_interval + 500ms);
         }
         if (random_.chance(0.4)) {
             note(fmt::format("r{} dies{}", router, silently ? " silently" : ""));
