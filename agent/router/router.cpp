@@ -202,7 +202,7 @@ Status Router::status() const {
             .links = context_.links,
             .interfaces = interfaces_,
             .is_ready = phase_ == Phase::forwarding && planner_.phase() == Planner::Phase::settled &&
-                        overlays_.are_synchronised(),
+                        sources_.is_current() && overlays_.are_synchronised(),
             .routes = context_.rib,
             .ribs = underlays_.ribs(),
             .withheld_ids = underlays_.claims().withheld(),

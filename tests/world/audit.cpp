@@ -62,7 +62,8 @@ bool Audit::is_a_loop(const Journey& journey) const {
     };
     if (world_.now() < failure_noticed_at_ && world_.cabling().dead_machines.contains(journey.target))
         return false;
-    return journey.circles() && std::ranges::all_of(journey.routers, is_forwarding) && !unicast_loops_too(journey);
+    return journey.circles() && std::ranges::all_of(journey.routers, is_forwarding) &&
+           !unicast_loops_too(journey);
 }
 
 /// Then some router's SPF still awaits its news.
@@ -70,7 +71,9 @@ bool Audit::unicast_loops_too(const Journey& journey) const {
     return std::ranges::any_of(world_.design().sub_domains, [&](const Design::SubDomain& sub_domain) {
         const size_t from = journey.routers.back();
         const IpAddress target = loopback_of(journey.target, sub_domain.family);
-        return world_.cabling().follow_unicast(from, loopback_of(from, sub_domain.family), target, 0).circles();
+        return world_.cabling()
+            .follow_unicast(from, loopback_of(from, sub_domain.family), target, 0)
+            .circles();
     });
 }
 
