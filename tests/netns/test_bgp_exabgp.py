@@ -171,8 +171,10 @@ def bench(module_network):
 
 
 def test_attribute_bytes_that_are_passed_on(bench):
+    # Until the router has seen that its BFR-id is free, it advertises 0.
+    own = bytes.fromhex("0001 000c 00 0001 00" + OUR_LABEL)
+    wait_for(lambda: bench.passed_on(2)["192.0.2.1/32"] == own, "our BFR-id")
     passed_on = bench.passed_on(2)
-    assert passed_on["192.0.2.1/32"] == bytes.fromhex("0001 000c 00 0001 00" + OUR_LABEL)
     for number, (_, expected, _) in CASES.items():
         assert passed_on[f"203.0.113.{number}/32"] == (expected and bytes.fromhex(expected)), number
 

@@ -245,4 +245,4 @@ def test_a_router_that_is_given_the_bfr_id_of_another_withholds_it(make_lab):
     lab["c"].reload(config)
     lab["c"].daemon("restart")
     wait_for(lambda: "duplicate BFR-id 2" in lab["c"].log(), "the log line")
-    wait_for(lambda: set(lab["a"].next_hops()) == {2}, "the BIFT with b alone")
+    wait_for(lambda: set(lab["a"].next_hops()) == {1, 2}, "the BIFT without c")
