@@ -115,7 +115,7 @@ bool Audit::is_explained(size_t source, size_t receiver, const Delivery& deliver
         return std::ranges::count(world_.problems_of(router), "route-overridden", &Problem::kind) != 0;
     };
     const auto meets_one = [&](const Journey& journey) {
-        return !journey.arrived() && has_foreign_route(journey.routers.back());
+        return !journey.arrived() && std::ranges::any_of(journey.routers, has_foreign_route);
     };
     if (std::ranges::any_of(design.sites[source], has_foreign_route) ||
         std::ranges::any_of(delivery.journeys, meets_one) ||

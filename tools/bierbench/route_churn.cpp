@@ -129,6 +129,7 @@ void measure_route_churn(const Options& options, const Report& report) {
     ChurnRig rig;
     rig.add_foreign_routes();
     std::vector<double> shares;
+    shares.reserve(options.rounds);
     for (unsigned round = 0; round < options.rounds; ++round) shares.push_back(rig.churn());
     report({"CPU beside 1,000,000 routes, 100 changes a second", shares, "%", at_most(5)});
     report({"resident size beside them", {rig.resident_size()}, "MB", at_most(60)});
