@@ -26,8 +26,8 @@ edge: {interfaces: [edge0]}
 constexpr const char* churn_bird_config = R"(
 router id 192.0.2.2;
 protocol device {}
-protocol bfd { interface "eth0" { interval 50 ms; multiplier 3; }; neighbor 198.51.100.1; }
-protocol ospf igp {
+protocol bfd { interface "eth0" { interval 50 ms; multiplier 3; }; neighbor 198.51.100.1 dev "eth0"; }
+protocol ospf area0 {
     ipv4 { export all; };
     area 0 { interface "eth0" { type ptp; hello 1; dead 40; bfd yes; }; };
 }
@@ -77,7 +77,7 @@ public:
 
     void fill_database() const {
         // By a database exchange, since BIRD floods faster than any socket holds and retransmits slowly.
-        for (const char* command : {"disable igp", "enable lsas", "enable igp"})
+        for (const char* command : {"disable area0", "enable lsas", "enable area0"})
             lab::Command{{lab::find_program("birdc"), "-s", bird_socket(), command}}.check();
         wait_until([&] { return database_size() > external_lsas; }, "a full database", 120s, 5s);
         wait_for_rest();
