@@ -27,6 +27,8 @@ if(BIERD_WERROR)
 endif()
 if(BIERD_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=undefined -fno-omit-frame-pointer)
+    # This check opens a pipe, and reports a fault when it cannot, as in the tests without free descriptors.
+    add_compile_options(-fno-sanitize=vptr)
     add_link_options(-fsanitize=address,undefined)
 endif()
 if(BIERD_SANITIZE_THREADS)

@@ -7,7 +7,7 @@ import random
 import re
 from pathlib import Path
 
-from harness import SANITIZER, Stream, run, wait_for
+from harness import SANITIZED, Stream, run, wait_for
 
 SECONDS = int(os.environ.get("BIERD_CHAOS_SECONDS", "60"))
 SEED = int(os.environ.get("BIERD_CHAOS_SEED", "1"))
@@ -179,7 +179,7 @@ def test_faults_cause_no_duplicate_no_stray_and_no_lasting_loss(make_lab):
     early = footprints[: len(footprints) // 2]
     # Tables that were replaced stay in memory for a moment, so a sample may catch some.
     slacks = {"kilobytes": 2048, "descriptors": 2, "map entries": 8, "table bytes": early[0]["table bytes"]}
-    if SANITIZER:
+    if SANITIZED:
         del slacks["kilobytes"]  # ASan holds on to what is freed.
     for name, slack in slacks.items():
         assert 0 < footprints[-1][name] <= max(sample[name] for sample in early) + slack, name

@@ -6,10 +6,8 @@ import socket
 
 import pytest
 
-from harness import SANITIZER, Stream, deliver, wait_for
+from harness import Stream, deliver, wait_for
 from static_pair import build_pair, connect_core, interface_row, problem_kinds
-
-pytestmark = pytest.mark.skipif(SANITIZER == "asan", reason="UBSan needs a pipe to check a virtual call")
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 import yaml
 
-from harness import ROOT, SANITIZER, program, run
+from harness import ROOT, SANITIZED, program, run
 
 pytestmark = pytest.mark.unprivileged
 
@@ -67,7 +67,7 @@ TOO_MUCH = {
 }
 
 
-@pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer cannot start within a limit on address space")
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer cannot start within a limit on address space")
 @pytest.mark.parametrize("what", TOO_MUCH)
 def test_past_a_limit_comes_a_quick_refusal(tmp_path, what):
     def cap():

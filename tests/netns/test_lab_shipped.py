@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import ROOT, SANITIZER, program, run, unique_name
+from harness import ROOT, SANITIZED, program, run, unique_name
 
 # These two have tests of their own, here and in test_mixed_networks.py.
 OTHER_LABS = sorted(
@@ -31,7 +31,7 @@ def test_the_demo_delivers_to_three_hosts_and_cleans_up(tmp_path):
 
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
-    if SANITIZER:
+    if SANITIZED:
         pytest.skip("the sanitized bierd is not in a build that can be installed")
     installed = tmp_path_factory.mktemp("prefix")
     run("cmake", "--install", program("bierd").parents[1], "--prefix", installed)

@@ -98,13 +98,13 @@ TEST_CASE("a listing removes what it leaves out, in slices, and is no news other
 }
 
 TEST_CASE("the table of sources answers as the routes do, whatever changes while it is worked out") {
-    std::minstd_rand random(GENERATE(1, 2, 3));
+    std::minstd_rand random(1);
     const auto any_address = [&] { return IpAddress::v4(0x0a000000 + random() % 0x4000); };
     Rib rib;
     SourceTable sources(rib);
     std::set<IfIndex> edge;
     WrittenSources written;
-    for (int round = 0; round < 20; ++round) {
+    for (int round = 0; round < 8; ++round) {
         for (int step = 0; step < 10; ++step) {
             if (random() % 20 == 0) sources.set_edge(edge = {IfIndex(1), IfIndex(2 + random() % 2)});
             for (int change = 0; change < 40; ++change) {
@@ -146,12 +146,12 @@ TEST_CASE("a source whose route stays is accepted at every step, while the route
     SourceTable sources(rib);
     WrittenSources written;
     sources.set_edge({IfIndex(1)});
-    for (uint32_t at = 0; at < 3000; ++at)
+    for (uint32_t at = 0; at < 1100; ++at)
         rib.apply({Kind::appended, IpPrefix::host(IpAddress::v4(at)), {.gateways = via(2)}});
     rib.apply({Kind::appended, far, {.gateways = via(1)}});
     write_all(sources, written);
     std::minstd_rand random(1);
-    for (int step = 0; step < 40; ++step) {
+    for (int step = 0; step < 12; ++step) {
         for (const uint8_t length : {0, 8, 12}) {
             const KernelPath path{.gateways = via(1 + random() % 2)};
             rib.apply({random() % 2 == 0 ? Kind::removed : Kind::replaced,

@@ -10,11 +10,11 @@ from .lab import Lab, LabNode
 from .network import Network
 from .node import Node
 from .streams import Report, Stream, deliver
-from .system import ROOT, SANITIZER, program, run, unique_name, wait_for
+from .system import ROOT, SANITIZED, program, run, unique_name, wait_for
 
 __all__ = [
     "ROOT",
-    "SANITIZER",
+    "SANITIZED",
     "Bierd",
     "Bird",
     "Capture",

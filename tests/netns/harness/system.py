@@ -11,8 +11,8 @@ ROOT = Path(__file__).resolve().parents[3]
 
 # Multiplies every time limit, for machines as slow as an emulated one.
 SLOWDOWN = float(os.environ.get("BIERD_SLOWDOWN", "1"))
-# The one that is in bierd, if any: "asan", which comes with UBSan, or "tsan".
-SANITIZER = os.environ.get("BIERD_SANITIZER")
+# bierd has a sanitizer in it.
+SANITIZED = "BIERD_SANITIZED" in os.environ
 
 
 def program(name):
